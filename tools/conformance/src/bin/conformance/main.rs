@@ -1,0 +1,35 @@
+//! Runs cases against any launcher, records what it does, or compares it with another.
+
+mod cases;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Black-box checks of a Cloud Native Buildpacks launcher
+#[derive(Parser)]
+enum Command {
+    /// Check a launcher against cases
+    Run(cases::Run),
+    /// Print cases with what a launcher does as their expectations
+    Record(cases::Record),
+    /// One run of the sandbox, for the library
+    #[command(hide = true)]
+    Serve,
+}
+
+fn main() -> ExitCode {
+    let passed = match Command::parse() {
+        Command::Run(options) => options.run(),
+        Command::Record(options) => options.run().map(|()| true),
+        Command::Serve => conformance::sandbox::serve().map(|()| true),
+    };
+    match passed {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(2)
+        }
+    }
+}
