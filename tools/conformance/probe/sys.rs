@@ -35,7 +35,7 @@ unsafe extern "C" fn main(
 /// # Safety
 /// `list` is a null-terminated array of C strings that live as long as the process.
 unsafe fn strings(list: *const *const c_char) -> Vec<&'static [u8]> {
-    (0..)
+    (0..usize::MAX)
         // SAFETY: reading stops at the terminator.
         .map(|index| unsafe { *list.add(index) })
         .take_while(|pointer| !pointer.is_null())
