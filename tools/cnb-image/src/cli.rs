@@ -1,0 +1,129 @@
+//! The command line: the one place where results and errors become text and an exit code.
+
+mod arguments;
+mod describe;
+mod rebaser;
+mod rebaser_flags;
+mod report;
+mod terminal;
+
+use std::ffi::OsString;
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use self::arguments::{Arguments, Command, Images, Writing};
+use self::report::Reporter;
+use crate::error::{Named, Result};
+use crate::format::json;
+use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, Swap, limits};
+
+/// Runs the program with these arguments, of which the first is its name.
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    let name = arguments.first().map(Path::new).and_then(Path::file_stem);
+    if name.is_some_and(|name| name == "rebaser") {
+        return rebaser::main(&arguments[1..]);
+    }
+    let arguments = match Arguments::read(arguments) {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            let _ = usage.print();
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    match run(arguments).and_then(|success| terminal::check_output().map(|()| success)) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            terminal::err(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Returns whether every image succeeded. The failures of single images are already reported.
+fn run(arguments: Arguments) -> Result<bool> {
+    let mut context = Context::new(arguments.network.into());
+    if let Some(writing) = arguments.command.writing() {
+        (context.force, context.dry_run) = (writing.force, writing.dry_run);
+    }
+    let context = &context;
+    match arguments.command {
+        Command::Inspect { image, json, scan } => {
+            let found = crate::inspect(context, &image, scan).map_err(|it| it.within(&image))?;
+            (found.warnings.iter()).for_each(|it| terminal::err(format_args!("warning: {it}")));
+            if json {
+                terminal::out(json::encode(&found));
+            } else {
+                describe::lines(&found).into_iter().for_each(terminal::out);
+            }
+        }
+        Command::Swap {
+            images,
+            launcher,
+            writing,
+        } => {
+            let default = Replacement::Launcher(LauncherSource::Beside);
+            let swap = Swap::new(context, &launcher.replacement().unwrap_or(default))?;
+            return run_on(images, &writing, |job| swap.run(context, job));
+        }
+        Command::Rebase {
+            images,
+            run_image,
+            launcher,
+            writing,
+        } => {
+            let rebase = Rebase::new(context, run_image, launcher.replacement().as_ref())?;
+            return run_on(images, &writing, |job| rebase.run(context, job));
+        }
+        Command::Provide {
+            run_image,
+            to,
+            launcher,
+            writing,
+        } => {
+            let source = launcher.source().unwrap_or(LauncherSource::Beside);
+            let images = Images::one(run_image, to);
+            return run_on(images, &writing, |job| {
+                crate::provide(context, job, &source)
+            });
+        }
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, so it is given memory.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "cnb-image", &mut script);
+            terminal::raw(&script);
+        }
+        Command::Man => terminal::raw(&arguments::man_page().named("the manual page")?),
+    }
+    Ok(true)
+}
+
+fn run_on(
+    images: Images,
+    writing: &Writing,
+    work: impl Fn(&Job) -> Result<Outcome> + Sync,
+) -> Result<bool> {
+    let list = match (&images.from_file, images.image) {
+        (Some(path), _) if path == Path::new("-") => {
+            let name = "standard input";
+            crate::read_list(&limits::read(io::stdin(), limits::DOCUMENT, name)?, name)
+        }
+        (Some(path), _) => crate::read_list(&limits::read_file(path)?, &path.to_string_lossy()),
+        (None, image) => Vec::from_iter(image.map(|image| Listed {
+            name: image.to_string(),
+            job: Ok(Job {
+                image,
+                to: images.to,
+            }),
+        })),
+    };
+    let reporter = Reporter::new(writing, images.from_file.map(|_| list.len()));
+    crate::for_each(&list, images.jobs.into(), |listed| match &listed.job {
+        Ok(job) => reporter.report(&listed.name, job.to.as_ref(), work(job).as_ref()),
+        Err(error) => reporter.report(&listed.name, None, Err(error)),
+    });
+    Ok(reporter.finish())
+}

@@ -1,0 +1,57 @@
+//! Finding the run image to rebase onto.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::format::labels::Lifecycle;
+use crate::memo::Memo;
+use crate::place::registry::Registries;
+use crate::place::transfer::Source;
+use crate::place::{Place, Reference};
+
+/// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
+#[derive(Default)]
+pub(crate) struct RunImages(Memo<Place, Arc<Source>>);
+
+impl RunImages {
+    pub(crate) fn open(&self, place: &Place, registries: &Registries) -> Result<Arc<Source>> {
+        let read = || Source::read(place, registries).map(Arc::new);
+        (self.0.get(place.clone(), read))
+            .map_err(|error| error.within(format_args!("run image {place}")))
+    }
+
+    /// The first of the recorded name and its mirrors that can be read. Those in the registry of
+    /// `near` come first, since their layers can be mounted. An app in the daemon looks there.
+    pub(crate) fn recorded(
+        &self,
+        lifecycle: &Lifecycle,
+        app: &Place,
+        near: &Place,
+        registries: &Registries,
+    ) -> Result<Arc<Source>> {
+        let names = lifecycle.run_image_names().into_iter().next();
+        let names = names.unwrap_or_default().into_iter();
+        let mut names: Vec<_> = names.filter_map(|it| Reference::parse(it).ok()).collect();
+        let near = near
+            .reference()
+            .or(app.reference())
+            .map(Reference::registry);
+        names.sort_by_key(|name| Some(name.registry()) != near);
+        let mut failures = Vec::new();
+        for name in names {
+            let place = match app {
+                Place::Daemon(_) => Place::Daemon(name),
+                _ => Place::Registry(name),
+            };
+            match self.open(&place, registries) {
+                Ok(source) => return Ok(source),
+                Err(error) => failures.push(error.to_string()),
+            }
+        }
+        Err(Error::Missing(if failures.is_empty() {
+            "the image records no run image, so one must be given".to_owned()
+        } else {
+            format!("no recorded run image can be read: {}", failures.join("; "))
+        }))
+    }
+}

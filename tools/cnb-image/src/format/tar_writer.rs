@@ -1,0 +1,164 @@
+//! Writing layers, with the same header bytes as the Go exporter.
+
+use std::io::{self, Read, Write};
+
+use tar::{EntryType, Header, PaxExtensions};
+
+use super::layer_tar::absolute;
+use crate::limits;
+
+/// 1980-01-01T00:00:01Z.
+const MODIFIED: u64 = 315_532_801;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Owner {
+    pub(crate) uid: u64,
+    pub(crate) gid: u64,
+}
+
+impl Owner {
+    pub(crate) const ROOT: Self = Self { uid: 0, gid: 0 };
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Item<'a> {
+    Folder,
+    Program(&'a [u8]),
+    Document(&'a [u8]),
+    Symlink(&'a str),
+}
+
+/// What `rewrite` does with an entry of the old layer.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Fate {
+    Keep,
+    Drop,
+}
+
+pub(crate) struct TarWriter<'a>(tar::Builder<&'a mut dyn Write>);
+
+impl<'a> TarWriter<'a> {
+    pub(crate) fn new(output: &'a mut dyn Write) -> Self {
+        Self(tar::Builder::new(output))
+    }
+
+    pub(crate) fn add(&mut self, path: &[u8], item: Item, owner: Owner) -> io::Result<()> {
+        let (kind, mode, content, target) = match item {
+            Item::Folder => (EntryType::Directory, 0o755, &[][..], ""),
+            Item::Program(content) => (EntryType::Regular, 0o755, content, ""),
+            Item::Document(content) => (EntryType::Regular, 0o644, content, ""),
+            Item::Symlink(target) => (EntryType::Symlink, 0o755, &[][..], target),
+        };
+        let mut header = header(kind, mode, content.len() as u64, owner)?;
+        // Filled by hand: the `tar` crate refuses the absolute names that the exporter writes.
+        let fields = header.as_old_mut();
+        let mut too_long = Vec::new();
+        for (key, value, field) in [
+            ("linkpath", target.as_bytes(), &mut fields.linkname),
+            ("path", path, &mut fields.name),
+        ] {
+            let length = value.len().min(field.len());
+            field[..length].copy_from_slice(&value[..length]);
+            if length < value.len() {
+                too_long.push((key, value));
+            }
+        }
+        self.0.append_pax_extensions(too_long)?;
+        header.set_cksum();
+        let checksum = format!("{:06o}\0 ", header.cksum()?);
+        header.as_old_mut().cksum = checksum.as_bytes().try_into().map_err(io::Error::other)?;
+        self.0.append(&header, content)
+    }
+
+    /// Copies the entries of `old` that `decide` keeps, byte for byte with their extended headers.
+    /// `decide` may first add entries of its own.
+    pub(crate) fn rewrite(
+        &mut self,
+        old: impl Read,
+        mut decide: impl FnMut(&mut Self, &[u8], &Header) -> io::Result<Fate>,
+    ) -> io::Result<()> {
+        let mut extensions = Vec::new();
+        let mut long_name = None;
+        for entry in tar::Archive::new(old).entries()?.raw(true) {
+            let mut entry = entry?;
+            let header = entry.header().clone();
+            let kind = header.entry_type();
+            if kind.is_pax_local_extensions() || kind.is_gnu_longname() || kind.is_gnu_longlink() {
+                let data = limits::read(&mut entry, limits::MANIFEST, "an extended tar header")?;
+                long_name = name_in(kind, &data).or(long_name);
+                extensions.push((header, data));
+                continue;
+            }
+            let name = long_name.take();
+            let path = absolute(name.as_deref().unwrap_or(&header.path_bytes()));
+            let extensions = std::mem::take(&mut extensions);
+            if decide(self, &path, &header)? == Fate::Keep {
+                for (header, data) in extensions {
+                    self.0.append(&header, &data[..])?;
+                }
+                self.0.append(&header, entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.0.finish()
+    }
+}
+
+/// A header that lacks only its name and checksum.
+pub(crate) fn header(kind: EntryType, mode: u32, size: u64, owner: Owner) -> io::Result<Header> {
+    let mut header = Header::new_ustar();
+    header.set_entry_type(kind);
+    header.set_mode(mode);
+    header.set_size(size);
+    header.set_uid(owner.uid);
+    header.set_gid(owner.gid);
+    header.set_mtime(MODIFIED);
+    header.set_device_major(0)?;
+    header.set_device_minor(0)?;
+    Ok(header)
+}
+
+fn name_in(kind: EntryType, data: &[u8]) -> Option<Vec<u8>> {
+    match kind {
+        EntryType::GNULongName => Some(data.strip_suffix(b"\0").unwrap_or(data).to_vec()),
+        EntryType::XHeader => PaxExtensions::new(data)
+            .map_while(Result::ok)
+            .find(|record| record.key_bytes() == b"path")
+            .map(|record| record.value_bytes().to_vec()),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tar_of(names: &[&str]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut writer = TarWriter::new(&mut bytes);
+        for name in names {
+            let item = Item::Document(b"content");
+            writer.add(name.as_bytes(), item, Owner::ROOT).unwrap();
+        }
+        writer.finish().unwrap();
+        bytes
+    }
+
+    #[test]
+    fn an_extended_header_shares_the_fate_of_its_entry() {
+        let [kept, dropped] = ["kept", "dropped"].map(|end| format!("/{}/{end}", "x".repeat(150)));
+        let mut bytes = Vec::new();
+        let mut writer = TarWriter::new(&mut bytes);
+        let old = tar_of(&[&dropped, "/short", &kept]);
+        let decide = |_: &mut TarWriter, path: &[u8], _: &Header| {
+            let keep = path != dropped.as_bytes();
+            Ok(if keep { Fate::Keep } else { Fate::Drop })
+        };
+        writer.rewrite(&old[..], decide).unwrap();
+        writer.finish().unwrap();
+        assert_eq!(bytes, tar_of(&["/short", &kept]));
+    }
+}

@@ -1,0 +1,23 @@
+//! What an app image asks of its launcher, and whether a launcher has it.
+
+use crate::format::api::{self, Supported};
+use crate::format::metadata::Metadata;
+
+pub(crate) struct Needs {
+    /// Absent when the image leaves `CNB_PLATFORM_API` to whoever starts it.
+    pub(crate) platform_api: Option<String>,
+    pub(crate) metadata: Metadata,
+}
+
+impl Needs {
+    /// Why a launcher with these APIs would refuse the image. Empty if it would not.
+    pub(crate) fn unmet_by(&self, supported: &Supported) -> Vec<String> {
+        let platform = (self.platform_api.iter())
+            .filter(|wanted| !api::covers(&supported.platform, wanted))
+            .map(|wanted| format!("Platform API {wanted}"));
+        let buildpacks = (self.metadata.buildpacks.iter())
+            .filter(|buildpack| !api::covers(&supported.buildpack, &buildpack.api))
+            .map(|buildpack| format!("Buildpack API {} (for {})", buildpack.api, buildpack.id));
+        platform.chain(buildpacks).collect()
+    }
+}

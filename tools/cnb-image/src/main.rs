@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    cnb_image::cli::main(std::env::args_os().collect())
+}

@@ -1,0 +1,151 @@
+//! Which failures are worth another attempt, and how long to wait.
+
+use std::error::Error as _;
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::time::Duration;
+
+use reqwest::StatusCode;
+use reqwest::blocking::Response;
+use reqwest::header::RETRY_AFTER;
+
+use crate::error::{Error, Result};
+use crate::format::json;
+use crate::limits;
+
+const ATTEMPTS: u32 = 7;
+/// A registry that is restarting comes back soon; a mistyped one should be reported soon.
+const CONNECTION_ATTEMPTS: u32 = 3;
+const FIRST_WAIT: Duration = Duration::from_millis(100);
+const LONGEST_WAIT: Duration = Duration::from_mins(1);
+
+#[derive(Default)]
+pub(super) struct Backoff {
+    failures: u32,
+}
+
+impl Backoff {
+    /// Sleeps before the next attempt, or gives the error back if there should be none.
+    pub(super) fn wait(&mut self, error: Error) -> Result<()> {
+        self.failures += 1;
+        let asked = match error {
+            Error::Transient { retry_after, .. } if self.failures < ATTEMPTS => retry_after,
+            Error::Unreachable { .. } if self.failures < CONNECTION_ATTEMPTS => None,
+            _ => return Err(error),
+        };
+        let wait = FIRST_WAIT * (1 << (self.failures - 1));
+        // Spread out, so that the jobs of a fleet do not all come back at once.
+        let jitter = wait * u32::from(RandomState::new().hash_one(()).to_le_bytes()[0]) / 512;
+        std::thread::sleep((wait + jitter).max(asked.unwrap_or_default().min(LONGEST_WAIT)));
+        Ok(())
+    }
+}
+
+pub(super) fn retry<T>(mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+    let mut backoff = Backoff::default();
+    loop {
+        match attempt() {
+            Ok(value) => return Ok(value),
+            Err(error) => backoff.wait(error)?,
+        }
+    }
+}
+
+pub(super) fn is_transient(status: StatusCode) -> bool {
+    matches!(status.as_u16(), 408 | 429 | 500 | 502..=599)
+}
+
+/// The error for an answer that is not the one wanted.
+pub(super) fn unexpected(request: &str, response: Response) -> Error {
+    let status = response.status();
+    let retry_after = (response.headers().get(RETRY_AFTER))
+        .and_then(|value| value.to_str().ok()?.trim().parse().ok())
+        .map(Duration::from_secs);
+    let (request, problem) = (request.to_owned(), explain(response));
+    if is_transient(status) {
+        Error::Transient {
+            request,
+            problem,
+            retry_after,
+        }
+    } else {
+        Error::Registry { request, problem }
+    }
+}
+
+/// The status, and the registry's own message if the body has one.
+pub(super) fn explain(response: Response) -> String {
+    let status = response.status();
+    let body = limits::read(response, limits::MANIFEST, "").unwrap_or_default();
+    let body = json::parse(&body, "").unwrap_or_default();
+    match body["errors"][0]["message"].as_str() {
+        Some(message) => format!("{status} ({message:.200})"),
+        None => status.to_string(),
+    }
+}
+
+/// A body of bounded size. A break in it is worth another attempt.
+pub(super) fn body(request: &str, response: Response) -> Result<Vec<u8>> {
+    limits::read(response, limits::MANIFEST, request).map_err(|error| match error {
+        Error::Io { source, .. } => broken(request, &source),
+        other => other,
+    })
+}
+
+pub(super) fn broken(request: &str, error: &(dyn std::error::Error + 'static)) -> Error {
+    Error::Transient {
+        request: request.to_owned(),
+        problem: format!("the transfer broke: {}", root_cause(error)),
+        retry_after: None,
+    }
+}
+
+/// The error for a request that got no answer. URLs are left out: they may be signed.
+pub(super) fn unanswered(request: &str, error: reqwest::Error) -> Error {
+    let error = error.without_url();
+    let cause = root_cause(&error);
+    let request = request.to_owned();
+    if let Some(tls) = cause.downcast_ref::<rustls::Error>() {
+        let hint = match tls {
+            rustls::Error::InvalidCertificate(_) => "; name its CA in SSL_CERT_FILE or --ca-file",
+            rustls::Error::InvalidMessage(_) => "; plain HTTP needs --insecure-registry",
+            _ => "",
+        };
+        let problem = format!("TLS: {tls}{hint}");
+        return Error::Registry { request, problem };
+    }
+    let problem = cause.to_string();
+    let cut = cause.downcast_ref::<io::Error>().is_some_and(|error| {
+        use io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
+        matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof)
+    });
+    if error.is_connect() && !cut {
+        Error::Unreachable { request, problem }
+    } else if error.source().is_none() || error.is_builder() || error.is_redirect() {
+        Error::Registry { request, problem }
+    } else {
+        broken(&request, &error)
+    }
+}
+
+fn root_cause<'a>(
+    mut error: &'a (dyn std::error::Error + 'static),
+) -> &'a (dyn std::error::Error + 'static) {
+    loop {
+        // `io::Error::source` skips the error it wraps.
+        let wrapped = error.downcast_ref().and_then(io::Error::get_ref);
+        match (wrapped, error.source()) {
+            (Some(inner), _) => error = inner,
+            (None, Some(inner)) => error = inner,
+            (None, None) => return error,
+        }
+    }
+}
+
+pub(super) fn successful(request: &str, response: Response) -> Result<Response> {
+    if response.status().is_success() {
+        Ok(response)
+    } else {
+        Err(unexpected(request, response))
+    }
+}

@@ -1,0 +1,160 @@
+//! Reading from any place and writing to any other.
+
+use super::archive::{self, Archive};
+use super::archive_writer::Tagged;
+use super::layout::Layout;
+use super::registry::Registries;
+use super::{Place, Which, daemon};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::image::encode::{Encoded, encode};
+use crate::image::media::Family;
+use crate::image::tree::Tree;
+
+/// What was read from a place.
+pub(crate) struct Source {
+    pub(crate) place: Place,
+    pub(crate) tree: Tree,
+    pub(crate) digest: Digest,
+    /// The names it keeps in an archive that is given none.
+    tags: Vec<String>,
+}
+
+pub(crate) struct Written {
+    /// The manifest's digest, or the image ID in a place that has no manifests.
+    pub(crate) digest: Digest,
+    pub(crate) manifest_size: Option<u64>,
+    /// What the destination named before, where that is known.
+    pub(crate) previous: Option<Digest>,
+    pub(crate) dropped_attestations: usize,
+}
+
+impl Source {
+    pub(crate) fn read(place: &Place, registries: &Registries) -> Result<Self> {
+        let saved = |Tagged { image, tags }| (Tree::Image(Box::new(image)), tags);
+        let (tree, tags) = match place {
+            Place::Registry(name) => {
+                let tags = name.tag().map(|_| name.tagged()).into_iter().collect();
+                (registries.repository(name)?.read(name)?, tags)
+            }
+            Place::Layout { path, tag } => {
+                let tag = tag.as_deref();
+                (Layout { path, tag }.read()?, Vec::new())
+            }
+            Place::Archive { path, which } => saved(Archive::open(path)?.read(which)?),
+            Place::Daemon(name) => saved(daemon::read(name)?),
+        };
+        let digest = tree.stored_digest().cloned();
+        Ok(Self {
+            place: place.clone(),
+            digest: digest.ok_or_else(|| Error::Missing("it has no digest".to_owned()))?,
+            tree,
+            tags,
+        })
+    }
+
+    /// Writes blobs first and the name last. With `dry_run`, only works out the result.
+    pub(crate) fn write(
+        &self,
+        to: &Place,
+        registries: &Registries,
+        dry_run: bool,
+    ) -> Result<Written> {
+        let in_place = *to == self.place;
+        let images = self.tree.images();
+        if in_place && !images.iter().any(|image| image.is_changed()) {
+            let manifest = match &self.tree {
+                Tree::Index(index) => index.stored.as_ref(),
+                _ => images.iter().find_map(|it| it.stored_manifest.as_ref()),
+            };
+            return Ok(Written {
+                digest: self.digest.clone(),
+                manifest_size: manifest.map(|blob| blob.size),
+                previous: Some(self.digest.clone()),
+                dropped_attestations: 0,
+            });
+        }
+        let known = in_place.then(|| self.digest.clone());
+        match to {
+            Place::Registry(name) => {
+                let (image, tag) = (encode(&self.tree, None)?, name.tag_or_latest());
+                let repository = registries.repository(name)?;
+                // A login that may only push cannot see the tag, and need not.
+                let previous = known.or_else(|| repository.current(tag).ok().flatten());
+                if !dry_run && previous.as_ref() != Some(&image.root.blob.digest) {
+                    repository.upload(&image)?;
+                    if in_place {
+                        self.check_unmoved(repository.current(tag)?.as_ref(), &image)?;
+                    }
+                    repository.tag(tag, &image.root)?;
+                }
+                Ok(written(&image, previous))
+            }
+            Place::Layout { path, tag } => {
+                // skopeo finds a tag in a layout, and umoci reads one, only if it is OCI.
+                let image = encode(&self.tree, Some(Family::Oci))?;
+                let tag = tag.as_deref();
+                let layout = Layout { path, tag };
+                let previous = layout.current()?;
+                if !dry_run {
+                    layout.write(&image, |now| match known {
+                        Some(_) => self.check_unmoved(now, &image),
+                        None => Ok(()),
+                    })?;
+                }
+                Ok(written(&image, previous))
+            }
+            Place::Archive { path, which } => {
+                let tags = match which {
+                    Which::Named(name) => vec![name.tagged()],
+                    Which::Only | Which::At(_) => self.tags.clone(),
+                };
+                self.save(tags, known, dry_run, |it| archive::write(path, which, it))
+            }
+            Place::Daemon(name) => self.save(vec![name.tagged()], known, dry_run, daemon::write),
+        }
+    }
+
+    fn save(
+        &self,
+        tags: Vec<String>,
+        previous: Option<Digest>,
+        dry_run: bool,
+        write: impl FnOnce(Tagged) -> Result<()>,
+    ) -> Result<Written> {
+        let Tree::Image(image) = &self.tree else {
+            let reason = "an archive or the daemon cannot hold an index";
+            return Err(Error::Refused(reason.to_owned()));
+        };
+        if !dry_run {
+            let image = image.as_ref().clone();
+            write(Tagged { image, tags })?;
+        }
+        Ok(Written {
+            digest: image.config_blob().digest,
+            manifest_size: None,
+            previous,
+            dropped_attestations: 0,
+        })
+    }
+
+    /// Replacing a tag that a new build has just moved would undo that build.
+    fn check_unmoved(&self, now: Option<&Digest>, new: &Encoded) -> Result<()> {
+        if now == Some(&self.digest) || now == Some(&new.root.blob.digest) {
+            return Ok(());
+        }
+        Err(Error::Refused(format!(
+            "the tag no longer points at {}, so it was left alone; run again",
+            self.digest
+        )))
+    }
+}
+
+fn written(image: &Encoded, previous: Option<Digest>) -> Written {
+    Written {
+        digest: image.root.blob.digest.clone(),
+        manifest_size: Some(image.root.blob.size),
+        previous,
+        dropped_attestations: image.dropped,
+    }
+}
