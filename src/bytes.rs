@@ -1,0 +1,106 @@
+//! Helpers for byte strings. Arguments, paths and variables need not be UTF-8.
+
+use alloc::vec::Vec;
+
+/// Bytes that last until `execve`, which frees everything at once.
+pub(crate) type Bytes = &'static [u8];
+
+/// Keeps `bytes` for the rest of the launch.
+pub(crate) fn keep(bytes: Vec<u8>) -> Bytes {
+    bytes.leak()
+}
+
+#[inline(never)]
+pub(crate) fn concat(parts: &[&[u8]]) -> Vec<u8> {
+    let mut whole = Vec::with_capacity(parts.iter().map(|part| part.len()).sum());
+    for part in parts {
+        whole.extend_from_slice(part);
+    }
+    whole
+}
+
+#[inline(never)]
+pub(crate) fn join(parts: &[&[u8]], separator: &[u8]) -> Vec<u8> {
+    let mut whole = Vec::new();
+    for (index, part) in parts.iter().enumerate() {
+        if index > 0 {
+            whole.extend_from_slice(separator);
+        }
+        whole.extend_from_slice(part);
+    }
+    whole
+}
+
+/// What comes before and after the first `separator`.
+#[inline(never)]
+pub(crate) fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
+    let at = bytes.iter().position(|&byte| byte == separator)?;
+    Some((bytes.get(..at)?, bytes.get(at + 1..)?))
+}
+
+/// The pieces between separators, empty ones included.
+pub(crate) fn split(bytes: &[u8], separator: u8) -> Split<'_> {
+    Split {
+        rest: Some(bytes),
+        separator,
+    }
+}
+
+pub(crate) struct Split<'a> {
+    rest: Option<&'a [u8]>,
+    separator: u8,
+}
+
+impl<'a> Iterator for Split<'a> {
+    type Item = &'a [u8];
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let all = self.rest.take()?;
+        let Some((piece, rest)) = split_once(all, self.separator) else {
+            return Some(all);
+        };
+        self.rest = Some(rest);
+        Some(piece)
+    }
+}
+
+/// The longest start of `bytes` that passes `test`, and the rest.
+#[inline(never)]
+pub(crate) fn split_while(bytes: &[u8], test: fn(&u8) -> bool) -> (&[u8], &[u8]) {
+    let length = bytes.iter().take_while(|byte| test(byte)).count();
+    bytes.split_at_checked(length).unwrap_or((bytes, &[]))
+}
+
+pub(crate) fn has(bytes: &[u8], byte: u8) -> bool {
+    split_once(bytes, byte).is_some()
+}
+
+#[inline(never)]
+pub(crate) fn has_any(bytes: &[u8], wanted: &[u8]) -> bool {
+    wanted.iter().any(|&byte| has(bytes, byte))
+}
+
+#[inline(never)]
+pub(crate) fn contains(bytes: &[u8], part: &[u8]) -> bool {
+    part.is_empty() || bytes.windows(part.len()).any(|window| window == part)
+}
+
+/// Where `word` stands in a list of words with single spaces between them.
+#[inline(never)]
+pub(crate) fn index_in(list: &str, word: &[u8]) -> Option<usize> {
+    split(list.as_bytes(), b' ').position(|entry| entry == word)
+}
+
+pub(crate) fn is_one_of(list: &str, word: &[u8]) -> bool {
+    index_in(list, word).is_some()
+}
+
+/// A number in any radix, with no sign. `None` if it is empty or too large.
+pub(crate) fn parse_number(digits: &[u8], radix: u32) -> Option<u64> {
+    digits.first()?;
+    digits.iter().try_fold(0u64, |sum, &digit| {
+        let digit = char::from(digit).to_digit(radix)?;
+        sum.checked_mul(radix.into())?.checked_add(digit.into())
+    })
+}

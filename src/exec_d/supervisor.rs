@@ -1,0 +1,139 @@
+//! Runs one helper at a time, and watches its output, its exit and the launcher's signals.
+
+use alloc::vec::Vec;
+
+use crate::error::{FileError, HelperFault};
+use crate::sys::Errno;
+use crate::sys::fd::{self, Fd, Standard};
+use crate::sys::process::{self, Fate, Pid, Program};
+use crate::sys::signal::{self, SIGCHLD, SIGINT, SIGKILL, SIGTERM, Signals};
+use crate::text::text;
+use crate::{limits, report};
+
+type Result<T> = core::result::Result<T, HelperFault>;
+
+/// The kernel drops a signal that PID 1 has no handler for, unless it is blocked. So these are
+/// blocked while helpers run, and read from a descriptor.
+pub(super) struct Supervisor {
+    watched: Signals,
+    signals: Fd,
+    mask_before: Signals,
+    empty_input: Fd,
+}
+
+fn setup(call: &'static str, path: &'static [u8]) -> impl Fn(Errno) -> HelperFault {
+    move |errno| HelperFault::Setup(FileError { call, path, errno })
+}
+
+impl Supervisor {
+    pub(super) fn new() -> Result<Self> {
+        let watched = if signal::was_ignored(SIGINT, false) {
+            Signals::of(&[SIGCHLD, SIGTERM])
+        } else {
+            Signals::of(&[SIGCHLD, SIGTERM, SIGINT])
+        };
+        Ok(Self {
+            watched,
+            mask_before: watched.block(),
+            empty_input: Fd::open(None, b"/dev/null").map_err(setup("open", b"/dev/null"))?,
+            signals: fd::with_room(|| watched.watch()).map_err(setup("create", b"signalfd"))?,
+        })
+    }
+
+    /// Runs a helper to its end, and returns what it wrote to descriptor 3.
+    pub(super) fn run(&self, program: &Program, path: &[u8], stdout: Standard) -> Result<Vec<u8>> {
+        let (reader, writer) = fd::with_room(Fd::pipe).map_err(setup("create", b"pipe"))?;
+        let spawned = program.spawn(&self.empty_input, stdout, &writer, self.mask_before);
+        writer.close();
+        let pid = spawned.map_err(HelperFault::Start)?;
+        let mut answer = Vec::new();
+        let fate = self.collect(pid, &reader, &mut answer, path)?;
+        reader.close();
+        if let Some(errno) = process::start_failure(fate, &answer) {
+            return Err(HelperFault::Start(errno));
+        }
+        if fate != Fate::Exited(0) {
+            return Err(HelperFault::Ended(fate));
+        }
+        answer.shrink_to_fit();
+        Ok(answer)
+    }
+
+    /// Reads until the helper has exited and the pipe is closed, or has stayed open too long.
+    fn collect(&self, pid: Pid, pipe: &Fd, answer: &mut Vec<u8>, path: &[u8]) -> Result<Fate> {
+        let mut pipe = Some(pipe);
+        let (mut fate, mut deadline) = (None, None);
+        loop {
+            let mut time = None;
+            if let Some(fate) = fate {
+                if pipe.is_none() {
+                    return Ok(fate);
+                }
+                time = time_left(&mut deadline);
+                if time.is_none() {
+                    report::warn(&text!(
+                        "a child of the exec.d helper %v still holds descriptor 3 after 2 seconds; \
+                         going on without it (start it with 3>&- to save the wait)",
+                        path
+                    ));
+                    return Ok(fate);
+                }
+            }
+            let [readable, signalled] =
+                fd::poll([pipe, Some(&self.signals)], time).map_err(setup("poll", b"pipe"))?;
+            if let Some(open) = pipe.filter(|_| readable) {
+                if open.read(answer, 1024).map_err(setup("read", b"pipe"))?.0 == 0 {
+                    pipe = None;
+                } else if answer.len() > limits::HELPER_OUTPUT {
+                    fate.is_none().then(|| pid.signal(SIGKILL));
+                    return Err(HelperFault::TooMuchOutput);
+                }
+            }
+            if signalled {
+                match self.watched.take(false) {
+                    Some(SIGCHLD) | None => fate = fate.or_else(|| reap(pid)),
+                    Some(stop) => return Err(self.interrupt(fate.is_none().then_some(pid), stop)),
+                }
+            }
+        }
+    }
+
+    /// Passes a signal on, and gives the helper time to act on it: when PID 1 exits, all die.
+    #[cold]
+    fn interrupt(&self, running: Option<Pid>, stop: u32) -> HelperFault {
+        if let Some(pid) = running {
+            pid.signal(stop);
+            let mut deadline = None;
+            while reap(pid).is_none()
+                && let Some(time) = time_left(&mut deadline)
+            {
+                let _ = fd::poll([None, Some(&self.signals)], Some(time));
+                self.watched.take(false);
+            }
+        }
+        HelperFault::Interrupted(stop.to_le_bytes()[0])
+    }
+
+    /// Puts the signal mask back. A stop that came at the last moment still counts.
+    pub(super) fn finish(self) -> Result<()> {
+        while let Some(signal) = self.watched.take(false) {
+            if signal != SIGCHLD {
+                return Err(self.interrupt(None, signal));
+            }
+        }
+        self.mask_before.set_as_mask();
+        Ok(())
+    }
+}
+
+fn reap(pid: Pid) -> Option<Fate> {
+    process::reap(Some(pid)).map(|(_, fate)| fate)
+}
+
+/// What is left of the grace period, which starts with the first call.
+fn time_left(deadline: &mut Option<u64>) -> Option<u64> {
+    let now = process::now();
+    deadline
+        .get_or_insert(now + limits::GRACE)
+        .checked_sub(now + 1)
+}

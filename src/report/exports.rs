@@ -1,0 +1,30 @@
+//! `--env`.
+
+use alloc::vec::Vec;
+
+use crate::bytes::{has, is_one_of};
+use crate::error::Result;
+use crate::launch::Launch;
+use crate::shell::words::is_name;
+use crate::text::{add, text};
+
+/// Bash or dash refuses to set these, which would end the `eval` half done.
+const READ_ONLY: &str = "UID EUID PPID SHELLOPTS BASHOPTS BASH_VERSINFO OPTIND";
+
+pub(crate) fn exports(launch: &mut Launch) -> Result<()> {
+    launch.apply_layers()?;
+    launch.run_helpers(true)?;
+    let environment = &launch.environment;
+    let mut out = Vec::new();
+    for (number, (name, value)) in environment.iter().enumerate() {
+        if !environment.history(number).any(|record| record.used) {
+            continue;
+        }
+        if is_name(name) && !is_one_of(READ_ONLY, name) && !has(value, 0) {
+            add!(&mut out, "export %s=%w\n", name, value);
+        } else {
+            super::warn(&text!("skipped %v, which a shell cannot hold", name));
+        }
+    }
+    super::print(&out)
+}

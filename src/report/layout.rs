@@ -1,0 +1,70 @@
+//! Rows with a label, wrapped for an 80-column terminal.
+
+use alloc::vec::Vec;
+
+use crate::bytes::split;
+use crate::text::{add, text};
+
+pub(super) const WIDTH: usize = 80;
+/// Where a row's text starts.
+const MARGIN: usize = 13;
+
+pub(super) fn pad(out: &mut Vec<u8>, spaces: usize) {
+    out.resize(out.len() + spaces, b' ');
+}
+
+/// The columns that the last line of `out` takes up.
+pub(super) fn column(out: &[u8]) -> usize {
+    let line = out.iter().rev().take_while(|&&byte| byte != b'\n');
+    line.filter(|&&byte| byte & 0xc0 != 0x80).count()
+}
+
+/// Adds a word to a row, on a new line if it does not fit. A word is never broken.
+fn flow(out: &mut Vec<u8>, word: &[u8]) {
+    let used = column(out);
+    if used > MARGIN && used + 1 + column(word) > WIDTH {
+        out.push(b'\n');
+    }
+    let used = column(out);
+    pad(out, MARGIN.saturating_sub(used).max(1));
+    out.extend_from_slice(word);
+}
+
+/// A row of prose, from a template as for `text!`.
+macro_rules! row {
+    ($out:expr, $label:expr, $template:expr $(, $part:expr)* $(,)?) => {
+        $crate::report::layout::prose($out, $label, $template, &[$(AsRef::<[u8]>::as_ref(&$part)),*])
+    };
+}
+pub(super) use row;
+
+#[inline(never)]
+pub(super) fn prose(out: &mut Vec<u8>, label: &str, template: &str, parts: &[&[u8]]) {
+    add!(out, "  %s", label);
+    split(&crate::text::fill(template, parts), b' ').for_each(|word| flow(out, word));
+    out.push(b'\n');
+}
+
+/// A row of words, each quoted as Bash would need.
+#[inline(never)]
+pub(super) fn words(out: &mut Vec<u8>, label: &str, words: &[&[u8]]) {
+    add!(out, "  %s", label);
+    words.iter().for_each(|word| flow(out, &text!("%v", word)));
+    out.push(b'\n');
+}
+
+/// `NAME=value`, continued after a backslash where a long list has a colon or a space.
+pub(super) fn assignment(out: &mut Vec<u8>, name: &[u8], value: &[u8]) {
+    add!(out, "  %v=", name);
+    let quoted = text!("%v", value);
+    for (index, piece) in quoted
+        .split_inclusive(|byte| matches!(byte, b':' | b' '))
+        .enumerate()
+    {
+        if index > 0 && column(out) + column(piece) >= WIDTH {
+            add!(out, "\\\n    ");
+        }
+        out.extend_from_slice(piece);
+    }
+    out.push(b'\n');
+}

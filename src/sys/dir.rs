@@ -1,0 +1,106 @@
+//! Directory listings.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use linux_raw_sys::general as raw;
+
+use super::Errno;
+use super::fd::Fd;
+use super::fs::stat_at;
+
+/// What a name in a directory is. Links are not followed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Directory,
+    Regular,
+    Link,
+    Other,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Entry {
+    pub(crate) name: &'static [u8],
+    pub(crate) kind: Kind,
+}
+
+/// An open directory and its entries, in byte order, less `.` and `..`.
+pub(crate) struct Listing {
+    pub(crate) fd: Fd,
+    pub(crate) entries: Vec<Entry>,
+}
+
+/// The bytes asked for in one call.
+const BATCH: usize = 4096;
+
+/// Lists `path`, or fails with `EFBIG` once the listing is longer than `limit` bytes.
+pub(crate) fn list(folder: Option<&Fd>, path: &[u8], limit: usize) -> Result<Listing, Errno> {
+    let fd = Fd::open_with(folder, path, raw::O_DIRECTORY)?;
+    let mut records = Vec::new();
+    loop {
+        let start = records.len();
+        let (count, _) = fd.receive(raw::__NR_getdents64, &mut records, BATCH)?;
+        let batch = Records(records.get(start..).unwrap_or_default());
+        if count == 0 || batch.last().is_some_and(|record| record.is_final()) {
+            break;
+        }
+        if records.len() > limit {
+            return Err(Errno::FBIG);
+        }
+    }
+    records.shrink_to_fit();
+    // A heap sorts in a tenth of the code of `sort_unstable`.
+    let mut entries = BinaryHeap::new();
+    for record in Records(records.leak()) {
+        let name = record.name;
+        if matches!(name, b"." | b"..") {
+            continue;
+        }
+        let kind = match u32::from(record.kind) {
+            raw::DT_UNKNOWN => stat_at(Some(&fd), name, raw::AT_SYMLINK_NOFOLLOW)?.mode >> 12,
+            known => known,
+        };
+        let kind = match kind {
+            raw::DT_DIR => Kind::Directory,
+            raw::DT_REG => Kind::Regular,
+            raw::DT_LNK => Kind::Link,
+            _ => Kind::Other,
+        };
+        entries.push(Entry { name, kind });
+    }
+    let entries = entries.into_sorted_vec();
+    Ok(Listing { fd, entries })
+}
+
+/// A `linux_dirent64`.
+struct Record<'a> {
+    next_position: i64,
+    kind: u8,
+    name: &'a [u8],
+}
+
+impl Record<'_> {
+    /// ext4, Btrfs and tmpfs mark the end with the greatest position there is, which saves
+    /// the call that returns 0. A short batch alone proves nothing on FUSE or NFS.
+    fn is_final(&self) -> bool {
+        self.next_position == i64::MAX || self.next_position == i64::from(i32::MAX)
+    }
+}
+
+struct Records<'a>(&'a [u8]);
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Record<'a>;
+
+    fn next(&mut self) -> Option<Record<'a>> {
+        let (_inode, rest) = self.0.split_first_chunk::<8>()?;
+        let (position, rest) = rest.split_first_chunk()?;
+        let (length, rest) = rest.split_first_chunk()?;
+        let (&kind, rest) = rest.split_first()?;
+        self.0 = self.0.get(usize::from(u16::from_ne_bytes(*length))..)?;
+        Some(Record {
+            next_position: i64::from_ne_bytes(*position),
+            kind,
+            name: crate::bytes::split_once(rest, 0)?.0,
+        })
+    }
+}

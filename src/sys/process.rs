@@ -1,0 +1,228 @@
+//! Starting, replacing, signalling and waiting for processes.
+
+use alloc::vec::Vec;
+use linux_raw_sys::general as raw;
+
+use super::fd::{Fd, Standard, write_all};
+use super::signal::Signals;
+use super::{Errno, c_path, call, cpu, input, output};
+
+/// A process, or the process group that it leads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Pid(pub(super) usize);
+
+/// What became of a child.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Exited(u8),
+    Killed { signal: u8, core: bool },
+    Stopped(u32),
+}
+
+/// Strings for `execve`, each followed by a NUL.
+#[derive(Default)]
+pub(crate) struct Strings {
+    bytes: Vec<u8>,
+    starts: Vec<usize>,
+}
+
+impl Strings {
+    /// Adds one string, made of `parts`. A NUL inside is `EINVAL`, as in Go.
+    pub(crate) fn push(&mut self, parts: &[&[u8]]) -> Result<(), Errno> {
+        self.starts.push(self.bytes.len());
+        for part in parts {
+            if crate::bytes::has(part, 0) {
+                return Err(Errno::INVAL);
+            }
+            self.bytes.extend_from_slice(part);
+        }
+        self.bytes.push(0);
+        Ok(())
+    }
+
+    pub(crate) fn with_capacity(strings: usize, bytes: usize) -> Self {
+        Self {
+            bytes: Vec::with_capacity(bytes),
+            starts: Vec::with_capacity(strings + 1),
+        }
+    }
+
+    /// Turns the offsets into a null-terminated array of addresses.
+    fn seal(mut self) -> Self {
+        let base = input(&*self.bytes);
+        self.starts.iter_mut().for_each(|start| *start += base);
+        self.starts.push(0);
+        self
+    }
+}
+
+/// Everything that `execve` needs, laid out so that running it allocates nothing.
+pub(crate) struct Program {
+    path: Vec<u8>,
+    argv: Strings,
+    environment: Strings,
+}
+
+/// What a helper's process does between `clone` and `execve`.
+struct Child<'a> {
+    program: &'a Program,
+    moves: &'a [(usize, usize)],
+    mask: Signals,
+}
+
+/// The descriptor on which a helper answers.
+const ANSWER: usize = 3;
+/// A child that cannot `execve` answers with a NUL and the error number, and exits with this.
+/// Unlike a variable in shared memory, that also works where an emulator turns `vfork` into `fork`.
+const COULD_NOT_START: u8 = 253;
+
+impl Program {
+    pub(crate) fn new(path: &[u8], words: &[&[u8]], environment: Strings) -> Result<Self, Errno> {
+        let mut argv = Strings::default();
+        for word in words {
+            argv.push(&[word])?;
+        }
+        Ok(Self {
+            path: c_path(path)?,
+            argv: argv.seal(),
+            environment: environment.seal(),
+        })
+    }
+
+    /// Replaces this process, or says why it cannot.
+    pub(crate) fn execute(&self) -> Errno {
+        let (argv, environment) = (&*self.argv.starts, &*self.environment.starts);
+        let args = [input(&*self.path), input(argv), input(environment)];
+        // SAFETY: `new` ended every string with a NUL and both arrays with a null.
+        let result = unsafe { call(raw::__NR_execve, args) };
+        result.err().unwrap_or(Errno::INVAL)
+    }
+
+    /// Starts a child with these descriptors as its 0, 1 and 3, and with this signal mask.
+    pub(crate) fn spawn(
+        &self,
+        stdin: &Fd,
+        stdout: Standard,
+        answer: &Fd,
+        mask: Signals,
+    ) -> Result<Pid, Errno> {
+        let moves = &[(stdin.0, 0), (stdout.0, 1), (answer.0, ANSWER)];
+        let program = self;
+        let child = Child {
+            program,
+            moves,
+            mask,
+        };
+        let flags = raw::CLONE_VM | raw::CLONE_VFORK | raw::SIGCHLD;
+        // SAFETY: `CLONE_VFORK` suspends this process until the child has called `execve` or
+        // exited. Until then the child only reads `child`, and no signal has a handler.
+        Errno::check(unsafe { cpu::clone_and_call(flags, become_child, input(&child)) }).map(Pid)
+    }
+}
+
+extern "C" fn become_child(address: usize) -> ! {
+    // SAFETY: `spawn` passed the address of a `Child`, which lives while `spawn` is suspended.
+    let child = unsafe { &*core::ptr::with_exposed_provenance::<Child>(address) };
+    let placed = child.moves.iter().try_for_each(|&(from, to)| {
+        // SAFETY: neither call involves memory. Both leave `to` open across `execve`.
+        unsafe {
+            if from != to {
+                call(raw::__NR_dup3, [from, to])?;
+            } else if to != 1 {
+                call(raw::__NR_fcntl, [to, raw::F_SETFD as usize])?;
+            }
+        }
+        Ok(())
+    });
+    child.mask.set_as_mask();
+    let errno = placed.map_or_else(|errno| errno, |()| child.program.execute());
+    let _ = write_all(Standard(ANSWER), &[0, errno.0 as u8]);
+    exit(COULD_NOT_START)
+}
+
+/// Why a child of `spawn` never became its program, if it did not.
+pub(crate) fn start_failure(fate: Fate, answer: &[u8]) -> Option<Errno> {
+    match (fate, answer) {
+        (Fate::Exited(COULD_NOT_START), &[0, errno]) => Some(Errno(errno.into())),
+        _ => None,
+    }
+}
+
+/// Duplicates this process. The child gets `None`.
+pub(crate) fn fork() -> Result<Option<Pid>, Errno> {
+    // SAFETY: the child has its own copy of memory, and there is only one thread.
+    let pid = unsafe { call(raw::__NR_clone, [raw::SIGCHLD as usize]) }?;
+    Ok((pid != 0).then_some(Pid(pid)))
+}
+
+/// News of `child` or, with `None`, of any child, stops included. Never waits.
+pub(crate) fn reap(child: Option<Pid>) -> Option<(Pid, Fate)> {
+    let (which, stops) = child.map_or((usize::MAX, raw::WUNTRACED), |pid| (pid.0, 0));
+    let mut status = 0u32;
+    let args = [which, output(&mut status), (raw::WNOHANG | stops) as usize];
+    // SAFETY: the kernel writes one int.
+    let pid = unsafe { call(raw::__NR_wait4, args) }.ok()?;
+    let fate = match status.to_le_bytes() {
+        [0, code, ..] => Fate::Exited(code),
+        [0x7f, signal, ..] => Fate::Stopped(signal.into()),
+        [low, ..] => Fate::Killed {
+            signal: low & 0x7f,
+            core: low & 0x80 != 0,
+        },
+    };
+    (pid != 0).then_some((Pid(pid), fate))
+}
+
+/// A call that takes only numbers, and whose failure leaves nothing to do.
+fn plain(number: u32, first: usize, second: usize) -> usize {
+    // SAFETY: the callers below pass calls that involve no memory.
+    unsafe { call(number, [first, second]) }.unwrap_or(0)
+}
+
+impl Pid {
+    pub(crate) fn signal(self, number: u32) {
+        plain(raw::__NR_kill, self.0, number as usize);
+    }
+
+    pub(crate) fn signal_group(self, number: u32) {
+        plain(raw::__NR_kill, self.0.wrapping_neg(), number as usize);
+    }
+}
+
+/// The process group of this process.
+pub(crate) fn own_group() -> Pid {
+    Pid(plain(raw::__NR_getpgid, 0, 0))
+}
+
+/// Moves this process into a group of its own.
+pub(crate) fn lead_group() {
+    plain(raw::__NR_setpgid, 0, 0);
+}
+
+/// Makes orphans come to this process even when it is not PID 1.
+pub(crate) fn adopt_orphans() {
+    let option = linux_raw_sys::prctl::PR_SET_CHILD_SUBREAPER;
+    plain(raw::__NR_prctl, option as usize, 1);
+}
+
+/// The effective user and group.
+pub(crate) fn identity() -> (u32, u32) {
+    let id = |number| plain(number, 0, 0) as u32;
+    (id(raw::__NR_geteuid), id(raw::__NR_getegid))
+}
+
+/// Milliseconds on a clock that never goes back.
+pub(crate) fn now() -> u64 {
+    let mut time = [0u64; 2];
+    let args = [raw::CLOCK_MONOTONIC as usize, output(&mut time)];
+    // SAFETY: the kernel writes a `timespec`, which is two words.
+    let _ = unsafe { call(raw::__NR_clock_gettime, args) };
+    time[0] * 1000 + time[1] / 1_000_000
+}
+
+/// Ends this process.
+pub fn exit(code: u8) -> ! {
+    loop {
+        plain(raw::__NR_exit_group, code.into(), 0);
+    }
+}
