@@ -46,7 +46,7 @@ pub enum Error {
         problem: String,
         retry_after: Option<Duration>,
     },
-    #[error("{request}: cannot connect: {problem}")]
+    #[error("{request}: no answer: {problem}")]
     Unreachable { request: String, problem: String },
     #[error("docker {command}: {problem}")]
     Daemon {

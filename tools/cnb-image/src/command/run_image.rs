@@ -11,12 +11,16 @@ use crate::place::{Place, Reference};
 
 /// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
 #[derive(Default)]
-pub(crate) struct RunImages(Memo<Place, Arc<Source>>);
+pub(crate) struct RunImages {
+    by_place: Memo<Place, Arc<Source>>,
+    /// By the candidates, so that a dead mirror is waited for once and not for every image.
+    chosen: Memo<Vec<Place>, Arc<Source>>,
+}
 
 impl RunImages {
     pub(crate) fn open(&self, place: &Place, registries: &Registries) -> Result<Arc<Source>> {
         let read = || Source::read(place, registries).map(Arc::new);
-        (self.0.get(place.clone(), read))
+        (self.by_place.get(place.clone(), read))
             .map_err(|error| error.within(format_args!("run image {place}")))
     }
 
@@ -37,13 +41,19 @@ impl RunImages {
             .or(app.reference())
             .map(Reference::registry);
         names.sort_by_key(|name| Some(name.registry()) != near);
+        let kind = match app {
+            Place::Daemon(_) => Place::Daemon,
+            _ => Place::Registry,
+        };
+        let places: Vec<_> = names.into_iter().map(kind).collect();
+        self.chosen
+            .get(places.clone(), || self.first_readable(&places, registries))
+    }
+
+    fn first_readable(&self, places: &[Place], registries: &Registries) -> Result<Arc<Source>> {
         let mut failures = Vec::new();
-        for name in names {
-            let place = match app {
-                Place::Daemon(_) => Place::Daemon(name),
-                _ => Place::Registry(name),
-            };
-            match self.open(&place, registries) {
+        for place in places {
+            match self.open(place, registries) {
                 Ok(source) => return Ok(source),
                 Err(error) => failures.push(error.to_string()),
             }

@@ -14,6 +14,7 @@ use crate::error::{Error, Named, Result};
 use crate::format::json::Object;
 use crate::format::layer_tar::{self, Node};
 use crate::format::tar_writer::TarWriter;
+use crate::memo::Memo;
 
 /// A new layer that compresses to more than this goes to a temporary file.
 const IN_MEMORY: usize = 4 << 20;
@@ -24,9 +25,20 @@ pub(crate) struct Layer {
     pub(crate) descriptor: Object,
     pub(crate) blob: Blob,
     pub(crate) diff_id: Digest,
+    /// Shared by its clones, so that a run image is compressed once for a whole fleet.
+    compressed: Arc<Memo<(), Self>>,
 }
 
 impl Layer {
+    pub(crate) fn new(descriptor: Object, blob: Blob, diff_id: Digest) -> Self {
+        Self {
+            descriptor,
+            blob,
+            diff_id,
+            compressed: Arc::default(),
+        }
+    }
+
     /// Hands `consume` the uncompressed tar. The result counts only if the blob's digest and
     /// the diff ID both hold.
     pub(crate) fn read<T>(
@@ -83,8 +95,10 @@ impl Layer {
         if !self.descriptor.is_empty() {
             return Ok(self.clone());
         }
-        let mut tar = self.blob.open()?;
-        Self::compress(|output| io::copy(&mut tar, output).map(drop)).named(scratch_name())
+        self.compressed.get((), || {
+            let mut tar = self.blob.open()?;
+            Self::compress(|output| io::copy(&mut tar, output).map(drop)).named(scratch_name())
+        })
     }
 
     fn compress(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
@@ -110,11 +124,8 @@ impl Layer {
             origin,
         };
         let media_type = media::GZIP_LAYER.name(Family::Oci);
-        Ok(Self {
-            descriptor: media::describe(Object::new(), media_type, &blob),
-            blob,
-            diff_id,
-        })
+        let descriptor = media::describe(Object::new(), media_type, &blob);
+        Ok(Self::new(descriptor, blob, diff_id))
     }
 }
 

@@ -129,11 +129,7 @@ impl Loader<'_> {
         }
         let config = Config::parse(&config_blob.read(limits::DOCUMENT, "config")?)?;
         let layers = (diff_ids_for(&config, layers.len())?.into_iter().zip(layers))
-            .map(|(diff_id, (descriptor, blob))| Layer {
-                descriptor,
-                blob,
-                diff_id,
-            })
+            .map(|(diff_id, (descriptor, blob))| Layer::new(descriptor, blob, diff_id))
             .collect();
         let mut image = Image::new(config_blob, config, layers);
         image.family = Family::of(&document);

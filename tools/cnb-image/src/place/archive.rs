@@ -99,15 +99,12 @@ impl Archive {
     }
 
     fn layer(&self, extent: Extent, diff_id: Digest) -> io::Result<Layer> {
-        let mut layer = Layer {
-            descriptor: Object::new(),
-            blob: Blob {
-                digest: diff_id.clone(),
-                size: extent.length,
-                origin: Origin::Section(self.section(extent)),
-            },
-            diff_id,
+        let blob = Blob {
+            digest: diff_id.clone(),
+            size: extent.length,
+            origin: Origin::Section(self.section(extent)),
         };
+        let mut layer = Layer::new(Object::new(), blob, diff_id);
         let media_type = match Compression::sniff(&mut self.section(extent))?.0 {
             Compression::None => return Ok(layer),
             Compression::Gzip => media::GZIP_LAYER.name(Family::Docker),

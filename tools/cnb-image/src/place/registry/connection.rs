@@ -129,21 +129,23 @@ fn first_to_answer(client: &Client, candidates: &[Url]) -> Result<(Url, Response
     let mut failures = Vec::new();
     for url in candidates {
         let request = format!("GET {url}");
-        failures.push(match client.get(url.clone()).send() {
-            // This is how a TLS server answers plain HTTP.
-            Ok(response) if response.status() == StatusCode::BAD_REQUEST => {
-                retry::unexpected(&request, response)
-            }
-            // Any other answer settles the scheme, and the requests that follow meet the fault.
-            Ok(response) => {
-                let mut base = url.clone();
-                if response.url().scheme() == "https" {
-                    let _ = base.set_scheme("https");
+        failures.push(
+            match client.get(url.clone()).timeout(CONNECT_TIMEOUT).send() {
+                // This is how a TLS server answers plain HTTP.
+                Ok(response) if response.status() == StatusCode::BAD_REQUEST => {
+                    retry::unexpected(&request, response)
                 }
-                return Ok((base, response));
-            }
-            Err(error) => retry::unanswered(&request, error),
-        });
+                // Any other answer settles the scheme, and the requests that follow meet the fault.
+                Ok(response) => {
+                    let mut base = url.clone();
+                    if response.url().scheme() == "https" {
+                        let _ = base.set_scheme("https");
+                    }
+                    return Ok((base, response));
+                }
+                Err(error) => retry::unanswered(&request, error),
+            },
+        );
     }
     // A bad certificate is the real fault. Otherwise, prefer one that another attempt may cure.
     let rank = |error: &Error| match error {

@@ -1,6 +1,5 @@
 //! Which failures are worth another attempt, and how long to wait.
 
-use std::error::Error as _;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::time::Duration;
@@ -13,8 +12,10 @@ use crate::error::{Error, Result};
 use crate::format::json;
 use crate::limits;
 
+type Cause = dyn std::error::Error + 'static;
+
 const ATTEMPTS: u32 = 7;
-/// A registry that is restarting comes back soon; a mistyped one should be reported soon.
+/// A registry that is restarting comes back soon; a mistyped or silent one should be reported soon.
 const CONNECTION_ATTEMPTS: u32 = 3;
 const FIRST_WAIT: Duration = Duration::from_millis(100);
 const LONGEST_WAIT: Duration = Duration::from_mins(1);
@@ -92,7 +93,16 @@ pub(super) fn body(request: &str, response: Response) -> Result<Vec<u8>> {
     })
 }
 
-pub(super) fn broken(request: &str, error: &(dyn std::error::Error + 'static)) -> Error {
+pub(super) fn broken(request: &str, error: &Cause) -> Error {
+    if causes(error)
+        .filter_map(|cause| cause.downcast_ref())
+        .any(reqwest::Error::is_timeout)
+    {
+        return Error::Unreachable {
+            request: request.to_owned(),
+            problem: "timed out".to_owned(),
+        };
+    }
     Error::Transient {
         request: request.to_owned(),
         problem: format!("the transfer broke: {}", root_cause(error)),
@@ -111,7 +121,10 @@ pub(super) fn unanswered(request: &str, error: reqwest::Error) -> Error {
             rustls::Error::InvalidMessage(_) => "; plain HTTP needs --insecure-registry",
             _ => "",
         };
-        let problem = format!("TLS: {tls}{hint}");
+        let problem = match tls {
+            rustls::Error::General(problem) => format!("TLS: {problem}"),
+            _ => format!("TLS: {tls}{hint}"),
+        };
         return Error::Registry { request, problem };
     }
     let problem = cause.to_string();
@@ -121,25 +134,25 @@ pub(super) fn unanswered(request: &str, error: reqwest::Error) -> Error {
     });
     if error.is_connect() && !cut {
         Error::Unreachable { request, problem }
-    } else if error.source().is_none() || error.is_builder() || error.is_redirect() {
+    } else if error.is_builder() || error.is_redirect() {
         Error::Registry { request, problem }
     } else {
         broken(&request, &error)
     }
 }
 
-fn root_cause<'a>(
-    mut error: &'a (dyn std::error::Error + 'static),
-) -> &'a (dyn std::error::Error + 'static) {
-    loop {
+fn causes(error: &Cause) -> impl Iterator<Item = &Cause> {
+    std::iter::successors(Some(error), |&error| {
         // `io::Error::source` skips the error it wraps.
-        let wrapped = error.downcast_ref().and_then(io::Error::get_ref);
-        match (wrapped, error.source()) {
-            (Some(inner), _) => error = inner,
-            (None, Some(inner)) => error = inner,
-            (None, None) => return error,
+        match error.downcast_ref().and_then(io::Error::get_ref) {
+            Some(wrapped) => Some(wrapped as &Cause),
+            None => error.source(),
         }
-    }
+    })
+}
+
+fn root_cause(error: &Cause) -> &Cause {
+    causes(error).last().unwrap_or(error)
 }
 
 pub(super) fn successful(request: &str, response: Response) -> Result<Response> {

@@ -62,7 +62,7 @@ impl Trust {
 
     fn load(&self) -> (Vec<CertificateDer<'static>>, RootCertStore) {
         let mut certificates = rustls_native_certs::load_native_certs().certs;
-        let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+
         if let (Some(file), None) = (variable("SSL_CERT_FILE"), variable("SSL_CERT_DIR")) {
             certificates.extend(read_certificates(file.as_ref()).unwrap_or_default());
             // As in Go, a private CA named by the file does not hide the public ones.
@@ -91,6 +91,18 @@ fn read_certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
     found.ok_or_else(|| Error::malformed(path.display(), "not a PEM certificate"))
 }
 
+fn variable(name: &str) -> Option<std::ffi::OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
+}
+
+/// A bad `SSL_CERT_FILE` matters only once a certificate is refused, and is then the likely cause.
+fn unreadable_variable() -> Option<rustls::Error> {
+    let error = read_certificates(variable("SSL_CERT_FILE")?.as_ref()).err()?;
+    Some(rustls::Error::General(format!(
+        "untrusted certificate, and SSL_CERT_FILE is unusable: {error}"
+    )))
+}
+
 /// Whether the one fault found is that a server presented a CA's certificate. That is checked
 /// after the dates, and rustls has no variant for it.
 fn is_ca_as_server(error: &rustls::Error) -> bool {
@@ -117,10 +129,12 @@ impl ServerCertVerifier for Trust {
             // `openssl req -x509` makes such certificates, and Docker accepts one that is trusted.
             Err(error) if is_ca_as_server(&error) => {
                 if !trusted.contains(presented) {
-                    return Err(CertificateError::UnknownIssuer.into());
+                    let unknown = CertificateError::UnknownIssuer.into();
+                    return Err(unreadable_variable().unwrap_or(unknown));
                 }
             }
-            result => result?,
+            Err(error) => return Err(unreadable_variable().unwrap_or(error)),
+            Ok(()) => {}
         }
         verify_server_name(&parsed, name)?;
         Ok(ServerCertVerified::assertion())
