@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use crate::bytes::{parse_number, split_while};
+use crate::bytes::{parse_number, split_digits};
 use crate::text::{decimal, text};
 
 /// The minor versions of the supported Platform APIs. All have the major version 0.
@@ -24,7 +24,7 @@ pub(crate) enum Refusal {
 /// Reads what Go reads: `v?MAJOR[.][MINOR]`, with any leading zeros.
 fn minor_version(text: &[u8], supported: &RangeInclusive<u8>) -> Result<u8, Refusal> {
     let text = text.strip_prefix(b"v").unwrap_or(text);
-    let (major, rest) = split_while(text, u8::is_ascii_digit);
+    let (major, rest) = split_digits(text);
     let minor = match rest.strip_prefix(b".").unwrap_or(rest) {
         b"" => Some(0),
         digits => parse_number(digits, 10),

@@ -67,9 +67,14 @@ impl<'a> Iterator for Split<'a> {
 
 /// The longest start of `bytes` that passes `test`, and the rest.
 #[inline(never)]
-pub(crate) fn split_while(bytes: &[u8], test: fn(&u8) -> bool) -> (&[u8], &[u8]) {
-    let length = bytes.iter().take_while(|byte| test(byte)).count();
+pub(crate) fn split_while(bytes: &[u8], test: fn(u8) -> bool) -> (&[u8], &[u8]) {
+    let length = bytes.iter().take_while(|&&byte| test(byte)).count();
     bytes.split_at_checked(length).unwrap_or((bytes, &[]))
+}
+
+/// The decimal digits that `bytes` starts with, and the rest.
+pub(crate) fn split_digits(bytes: &[u8]) -> (&[u8], &[u8]) {
+    split_while(bytes, |byte| byte.is_ascii_digit())
 }
 
 pub(crate) fn has(bytes: &[u8], byte: u8) -> bool {

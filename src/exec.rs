@@ -1,5 +1,7 @@
 //! The last step: the process state that Go leaves behind, and `execve`.
 
+use core::ops::Range;
+
 use crate::bytes::Bytes;
 use crate::environment::Environment;
 use crate::error::Error;
@@ -24,18 +26,6 @@ pub(crate) fn reset_signals() {
         32,
         34,
     ]);
-    /// The ones that shells, supervisors and language runtimes leave ignored. Each costs a
-    /// system call, so the other 46 are reset only if one of these was ignored.
-    const USUAL: Signals = Signals::of(&[
-        raw::SIGQUIT,
-        raw::SIGUSR1,
-        raw::SIGUSR2,
-        raw::SIGPIPE,
-        raw::SIGALRM,
-        raw::SIGTERM,
-        raw::SIGCHLD,
-        raw::SIGXFSZ,
-    ]);
     const UNBLOCKED: Signals = Signals::of(&[
         raw::SIGHUP,
         raw::SIGINT,
@@ -56,26 +46,28 @@ pub(crate) fn reset_signals() {
         33,
         34,
     ]);
-    let reset = |set: Signals, wanted: bool| {
-        let chosen = (1..65).filter(|&number| set.has(number) == wanted);
-        chosen.fold(false, |any, number| was_ignored(number, true) | any)
+    let reset = |numbers: Range<u32>| {
+        let handled = numbers.filter(|&number| !UNTOUCHED.has(number));
+        handled.fold(false, |any, number| was_ignored(number, true) | any)
     };
-    if reset(USUAL, true) {
-        reset(UNTOUCHED, false);
+    // Each costs a system call. Real-time signals are ignored only by a parent that ignores all.
+    if reset(1..32) {
+        reset(32..65);
     }
     UNBLOCKED.unblock();
 }
 
-pub(crate) fn environment_strings(environment: &Environment<'_>) -> Result<Strings, Errno> {
+/// Makes `strings` the `NAME=value` entries.
+pub(crate) fn lay_out(environment: &Environment<'_>, strings: &mut Strings) -> Result<(), Errno> {
     let sizes = environment
         .iter()
         .map(|(name, value)| name.len() + value.len() + 2);
     let (count, bytes) = sizes.fold((0, 0), |(count, bytes), size| (count + 1, bytes + size));
-    let mut strings = Strings::with_capacity(count, bytes);
+    strings.restart(count, bytes);
     for (name, value) in environment.iter() {
         strings.push(&[name, b"=", value])?;
     }
-    Ok(strings)
+    Ok(())
 }
 
 /// Becomes the program. Returns only if the kernel refuses.
@@ -85,8 +77,9 @@ pub(crate) fn replace(
     environment: &Environment<'_>,
     shell: bool,
 ) -> &'static Error {
-    let errno = environment_strings(environment)
-        .and_then(|strings| Program::new(program, argv, strings))
+    let strings = &mut Strings::default();
+    let errno = lay_out(environment, strings)
+        .and_then(|()| Program::new(program, argv, strings))
         .map_or_else(|errno| errno, |program| program.execute());
     Error::Exec {
         shell,

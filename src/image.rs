@@ -156,9 +156,9 @@ impl Image {
         let Some(listed) = listed else {
             return self.list_folders_as_buildpacks();
         };
-        listed
-            .iter()
-            .for_each(|buildpack| self.add_newest(&buildpack.id));
+        for buildpack in listed {
+            self.add_newest(&buildpack.id);
+        }
         Ok(())
     }
 

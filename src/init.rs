@@ -31,7 +31,7 @@ pub(crate) fn stay_behind() -> Result<()> {
 
 fn supervise(app: Pid, has_terminal: bool) -> u8 {
     loop {
-        match Signals::ALL.take(true) {
+        match Signals::ALL.take(None) {
             Some(SIGCHLD) | None => {}
             Some(signal) => app.signal(signal),
         }

@@ -41,7 +41,7 @@ impl<'a> Names<'a> {
     }
 
     fn grow(&mut self) {
-        let size = (self.entries.capacity() * 2 + 1).next_power_of_two();
+        let size = (self.entries.capacity() * 2 + 2).next_power_of_two();
         self.slots = alloc::vec![0; size];
         for number in 0..self.entries.len() {
             if let Some((scope, name)) = self.entries.get(number)

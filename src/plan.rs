@@ -37,9 +37,9 @@ impl Launch {
             .unwrap_or(self.image.app_dir);
         if self.selection.direct || process.is_none() && switches.direct_mode {
             if switches.interpolate {
-                words
-                    .iter_mut()
-                    .for_each(|word| *word = keep(interpolate(word, &self.environment)));
+                for word in &mut words {
+                    *word = keep(interpolate(word, &self.environment));
+                }
             }
             return Ok(Plan {
                 route: Route::Direct,

@@ -2,12 +2,16 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::{has, index_in};
+use crate::bytes::{has, index_in, split_while};
 use crate::text::digits;
 
 /// Whether no shell gives `byte` a meaning, wherever it stands in an argument.
-pub(crate) fn is_inert(byte: &u8) -> bool {
-    byte.is_ascii_alphanumeric() || has(b"/._-+=:,@%", *byte)
+pub(crate) fn is_inert(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || has(b"/._-+=:,@%", byte)
+}
+
+pub(crate) fn is_all_inert(text: &[u8]) -> bool {
+    split_while(text, is_inert).1.is_empty()
 }
 
 /// One word of any POSIX shell, whatever the bytes.
@@ -25,7 +29,7 @@ pub fn for_shell(out: &mut Vec<u8>, text: &[u8]) {
 
 /// One word of Bash, as plain as it can be, and with nothing that a terminal would act on.
 pub fn for_people(out: &mut Vec<u8>, text: &[u8]) {
-    if !text.is_empty() && text.iter().all(is_inert) {
+    if !text.is_empty() && is_all_inert(text) {
         return out.extend_from_slice(text);
     }
     let mut escaped = Vec::new();
@@ -54,16 +58,18 @@ fn is_unprintable(character: char) -> bool {
 /// Writes `text` with backslash escapes, and says whether any of it was unprintable.
 fn escape(out: &mut Vec<u8>, text: &[u8], quote: u8, go: bool) -> bool {
     let mut unprintable = false;
-    let mut hex = |out: &mut Vec<u8>, byte: u8| {
-        unprintable = true;
-        let named = if go {
-            "\t \n \r \x07 \x08 \x0b \x0c"
-        } else {
-            "\t \n \r"
-        };
-        match index_in(named, &[byte]).and_then(|index| b"tnrabvf".get(index)) {
-            Some(&letter) => out.extend_from_slice(&[b'\\', letter]),
-            None => crate::text::add!(out, r"\x%s", digits(byte.into(), 16, 2)),
+    let named = if go {
+        "\t \n \r \x07 \x08 \x0b \x0c"
+    } else {
+        "\t \n \r"
+    };
+    let mut hex = |out: &mut Vec<u8>, bytes: &[u8]| {
+        for &byte in bytes {
+            unprintable = true;
+            match index_in(named, &[byte]).and_then(|index| b"tnrabvf".get(index)) {
+                Some(&letter) => out.extend_from_slice(&[b'\\', letter]),
+                None => crate::text::add!(out, r"\x%s", digits(byte.into(), 16, 2)),
+            }
         }
     };
     for chunk in text.utf8_chunks() {
@@ -78,10 +84,10 @@ fn escape(out: &mut Vec<u8>, text: &[u8], quote: u8, go: bool) -> bool {
             } else if go && bytes.len() > 1 {
                 crate::text::add!(out, r"\u%s", digits(u32::from(character).into(), 16, 4));
             } else {
-                bytes.iter().for_each(|&byte| hex(out, byte));
+                hex(out, bytes);
             }
         }
-        chunk.invalid().iter().for_each(|&byte| hex(out, byte));
+        hex(out, chunk.invalid());
     }
     unprintable
 }

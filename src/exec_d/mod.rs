@@ -25,6 +25,7 @@ pub(crate) fn run_all(
 ) -> Result<bool> {
     // Made for the first helper, so that an image without any pays nothing.
     let mut supervisor = None;
+    let mut strings = Strings::default();
     let mut last: (Bytes, Bytes) = (b"", b"");
     let failed = |(path, buildpack), fault| {
         Error::Helper {
@@ -42,7 +43,7 @@ pub(crate) fn run_all(
                 Some(supervisor) => supervisor,
                 none => none.insert(Supervisor::new()?),
             };
-            let program = prepare(path, environment, inherited)?;
+            let program = prepare(path, environment, inherited, &mut strings)?;
             let answer = supervisor.run(&program, path, if to_stderr { STDERR } else { STDOUT })?;
             drop(program);
             apply(environment, path, answer)
@@ -57,13 +58,13 @@ pub(crate) fn run_all(
     Ok(true)
 }
 
-fn prepare(
+fn prepare<'a>(
     path: Bytes,
     environment: &Environment<'_>,
     inherited: Inherited,
-) -> core::result::Result<Program, HelperFault> {
-    let mut strings: Strings =
-        exec::environment_strings(environment).map_err(|_| HelperFault::NulInEnvironment)?;
+    strings: &'a mut Strings,
+) -> core::result::Result<Program<'a>, HelperFault> {
+    exec::lay_out(environment, strings).map_err(|_| HelperFault::NulInEnvironment)?;
     // Go's `exec.Cmd` takes an empty environment to mean the launcher's own.
     if environment.iter().next().is_none() {
         for entry in inherited.0 {

@@ -12,6 +12,10 @@ use crate::{limits, report};
 
 type Result<T> = core::result::Result<T, HelperFault>;
 
+/// Milliseconds for which a helper's output is left in the pipe. Most helpers have exited by
+/// then, so the launcher wakes once, and not for each write and again for the close.
+const PATIENCE: u64 = 20;
+
 /// The kernel drops a signal that PID 1 has no handler for, unless it is blocked. So these are
 /// blocked while helpers run, and read from a descriptor.
 pub(super) struct Supervisor {
@@ -63,7 +67,13 @@ impl Supervisor {
     fn collect(&self, pid: Pid, pipe: &Fd, answer: &mut Vec<u8>, path: &[u8]) -> Result<Fate> {
         let mut pipe = Some(pipe);
         let (mut fate, mut deadline) = (None, None);
+        let mut signal = self.watched.take(Some(PATIENCE));
         loop {
+            match signal {
+                None => {}
+                Some(SIGCHLD) => fate = fate.or_else(|| reap(pid)),
+                Some(stop) => return Err(self.interrupt(fate.is_none().then_some(pid), stop)),
+            }
             let mut time = None;
             if let Some(fate) = fate {
                 if pipe.is_none() {
@@ -89,12 +99,7 @@ impl Supervisor {
                     return Err(HelperFault::TooMuchOutput);
                 }
             }
-            if signalled {
-                match self.watched.take(false) {
-                    Some(SIGCHLD) | None => fate = fate.or_else(|| reap(pid)),
-                    Some(stop) => return Err(self.interrupt(fate.is_none().then_some(pid), stop)),
-                }
-            }
+            signal = signalled.then(|| self.watched.take(Some(0))).flatten();
         }
     }
 
@@ -107,8 +112,7 @@ impl Supervisor {
             while reap(pid).is_none()
                 && let Some(time) = time_left(&mut deadline)
             {
-                let _ = fd::poll([None, Some(&self.signals)], Some(time));
-                self.watched.take(false);
+                self.watched.take(Some(time));
             }
         }
         HelperFault::Interrupted(stop.to_le_bytes()[0])
@@ -116,7 +120,7 @@ impl Supervisor {
 
     /// Puts the signal mask back. A stop that came at the last moment still counts.
     pub(super) fn finish(self) -> Result<()> {
-        while let Some(signal) = self.watched.take(false) {
+        while let Some(signal) = self.watched.take(Some(0)) {
             if signal != SIGCHLD {
                 return Err(self.interrupt(None, signal));
             }

@@ -64,7 +64,7 @@ pub(super) fn not_executable(path: &[u8]) {
     match fs::stat(path) {
         Ok(status) if status.is_dir() => hint!("%v is a directory", path),
         Ok(status) if status.mode & 0o111 == 0o111 => {
-            hint!("%v may be on a volume mounted noexec", path)
+            hint!("%v may be on a volume mounted noexec", path);
         }
         Ok(status) if status.mode & 0o111 == 0 => {
             permissions(path, status);
@@ -79,7 +79,7 @@ pub(super) fn execve(program: Bytes, errno: Errno, argv: &[Bytes], environment: 
         Errno::INVAL | Errno::TOOBIG => strings(errno, argv, environment),
         _ if fs::stat(program).is_err() => file(program, errno),
         Errno::ACCES if fs::may_execute(program).is_err() || !is_file(program) => {
-            not_executable(program)
+            not_executable(program);
         }
         _ => {
             resources(errno);

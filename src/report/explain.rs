@@ -19,6 +19,8 @@ use crate::text::{add, text};
 const PLACEHOLDER: Bytes = b"<inherited>";
 
 /// Prints what it can, and then fails as the launch is sure to.
+#[cold]
+#[inline(never)]
 pub(crate) fn explain(launch: &mut Launch) -> Result<()> {
     launch.apply_layers()?;
     let switches = Switches::read(&launch.environment)?;

@@ -11,6 +11,8 @@ use crate::text::{add, text};
 /// Bash or dash refuses to set these, which would end the `eval` half done.
 const READ_ONLY: &str = "UID EUID PPID SHELLOPTS BASHOPTS BASH_VERSINFO OPTIND";
 
+#[cold]
+#[inline(never)]
 pub(crate) fn exports(launch: &mut Launch) -> Result<()> {
     launch.apply_layers()?;
     launch.run_helpers(true)?;

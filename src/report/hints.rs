@@ -205,7 +205,7 @@ pub(crate) fn shell_hint(image: &Image, form: Form, words: &[Bytes]) -> Option<V
         ));
     }
     // A script that is more than a name would not be found as a command either.
-    process_type_as_command(image, command).filter(|_| command.iter().all(crate::quote::is_inert))
+    process_type_as_command(image, command).filter(|_| crate::quote::is_all_inert(command))
 }
 
 fn start(error: &Error, image: &Image, environment: &Environment<'_>) {
@@ -242,7 +242,7 @@ fn helper(path: Bytes, buildpack: Bytes, fault: &HelperFault, environment: &Envi
             hint!("the kernel kills a process when the container reaches its memory limit");
         }
         HelperFault::Ended(_) => {
-            hint!("whatever it said is above; that buildpack's documentation lists its settings")
+            hint!("whatever it said is above; that buildpack's documentation lists its settings");
         }
         HelperFault::TooMuchOutput | HelperFault::Output(..) => {
             hint!(
@@ -250,7 +250,7 @@ fn helper(path: Bytes, buildpack: Bytes, fault: &HelperFault, environment: &Envi
             );
         }
         HelperFault::Interrupted(_) => {
-            hint!("the container was told to stop before the app had started")
+            hint!("the container was told to stop before the app had started");
         }
     }
 }
@@ -259,7 +259,7 @@ fn lookup(command: Bytes, fault: LookupFault, image: &Image, environment: &Envir
     let search = environment.get(b"PATH").unwrap_or_default();
     match fault {
         LookupFault::NotInPath if search.is_empty() => {
-            hint!("PATH is empty; set it, or give the program's full path")
+            hint!("PATH is empty; set it, or give the program's full path");
         }
         LookupFault::NotInPath => {
             hint!("PATH is %v", search);
@@ -269,7 +269,7 @@ fn lookup(command: Bytes, fault: LookupFault, image: &Image, environment: &Envir
                 let candidate = path::join(folder, command);
                 match fs::stat(&candidate) {
                     Err(Errno::NOENT) if fs::read_link(&candidate).is_ok() => {
-                        diagnose::file(&candidate, Errno::NOENT)
+                        diagnose::file(&candidate, Errno::NOENT);
                     }
                     Ok(_) | Err(Errno::ACCES) => diagnose::not_executable(&candidate),
                     Err(_) => {}

@@ -49,7 +49,9 @@ pub(super) fn prose(out: &mut Vec<u8>, label: &str, template: &str, parts: &[&[u
 #[inline(never)]
 pub(super) fn words(out: &mut Vec<u8>, label: &str, words: &[&[u8]]) {
     add!(out, "  %s", label);
-    words.iter().for_each(|word| flow(out, &text!("%v", word)));
+    for word in words {
+        flow(out, &text!("%v", word));
+    }
     out.push(b'\n');
 }
 

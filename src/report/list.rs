@@ -8,6 +8,8 @@ use crate::image::Image;
 use crate::select::{borrow_all, is_eligible};
 use crate::text::add;
 
+#[cold]
+#[inline(never)]
 pub(crate) fn list(image: &Image) -> Vec<u8> {
     let mut out = Vec::new();
     for process in image.processes() {

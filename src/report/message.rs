@@ -53,7 +53,7 @@ pub(super) fn say(failure: &Error) {
             );
         }
         Error::Usage { flag, extra } => {
-            add!(line, "parse arguments: unexpected %q after %s", extra, flag)
+            add!(line, "parse arguments: unexpected %q after %s", extra, flag);
         }
         Error::Output(errno) => add!(line, "write to stdout: %s", errno.describe()),
         _ => {
@@ -77,7 +77,7 @@ fn add_api(line: &mut Vec<u8>, buildpack: Option<&[u8]>, given: &[u8], refusal: 
         (None, Refusal::Malformed) => add!(line, "parse platform API '%s'", given),
         // Go prints the version that it failed to make. The hint has the text.
         (Some(id), Refusal::Malformed) => {
-            add!(line, "parse buildpack API '<nil>' for buildpack '%s'", id)
+            add!(line, "parse buildpack API '<nil>' for buildpack '%s'", id);
         }
         (None, _) => add!(line, "set platform API: platform"),
         (Some(id), _) => add!(line, "set API for buildpack '%s': buildpack", id),
@@ -208,7 +208,7 @@ fn add_helper(line: &mut Vec<u8>, path: &[u8], fault: &HelperFault) {
         HelperFault::NulInEnvironment => add!(line, ": exec: environment variable contains NUL"),
         HelperFault::Start(errno) => add!(line, ": fork/exec %s: %s", path, errno.describe()),
         HelperFault::Ended(Fate::Exited(code)) => {
-            add!(line, ": exit status %s", decimal(code.into()))
+            add!(line, ": exit status %s", decimal(code.into()));
         }
         HelperFault::Ended(Fate::Killed { signal, core }) => add_signal(line, signal, core),
         HelperFault::Interrupted(signal) => add_signal(line, signal, false),

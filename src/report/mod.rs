@@ -71,6 +71,7 @@ fn say_hint(template: &str, parts: &[&[u8]]) {
 
 /// Says Go's line and then the hints, and returns the exit code.
 #[cold]
+#[inline(never)]
 pub(crate) fn failure(failure: &Error, progress: &Progress) -> u8 {
     message::say(failure);
     hints::say(failure, progress);

@@ -13,6 +13,7 @@ use crate::text::{add, count, text};
 
 impl Job<'_> {
     /// The script, to be run with the launcher's argv0 as `$0` and the words from `$1` on.
+    #[inline(never)]
     pub fn script(&self, shell: Shell) -> Vec<u8> {
         let out = &mut Vec::new();
         let words_may_change = matches!(self.form, Form::Evaluated(_)) && !self.profiles.is_empty();

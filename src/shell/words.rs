@@ -28,7 +28,7 @@ pub(crate) fn is_name(name: &[u8]) -> bool {
 }
 
 fn split_name(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    let (name, rest) = split_while(text, |byte| byte.is_ascii_alphanumeric() || *byte == b'_');
+    let (name, rest) = split_while(text, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
     (!name.first()?.is_ascii_digit()).then_some((name, rest))
 }
 
@@ -64,7 +64,7 @@ pub fn simple_references(mut word: &[u8]) -> Option<Vec<&[u8]>> {
 /// The first word of a script, if a shell would take it as a command's name just as it is.
 pub(super) fn command_name(script: &[u8]) -> Option<&[u8]> {
     let (name, rest) = split_while(script.trim_ascii_start(), |byte| {
-        is_inert(byte) && *byte != b'='
+        is_inert(byte) && byte != b'='
     });
     (!name.is_empty() && matches!(rest, [] | [b' ' | b'\t' | b'\n', ..])).then_some(name)
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use linux_raw_sys::general as raw;
 
-use super::{Errno, c_path, call, input, output};
+use super::{Errno, c_path, call, duration, input, output};
 
 /// Standard output.
 pub(crate) const STDOUT: Standard = Standard(1);
@@ -149,10 +149,7 @@ pub(crate) fn poll(fds: [Option<&Fd>; 2], milliseconds: Option<u64>) -> Result<[
         events: raw::POLLIN as i16,
         revents: 0,
     });
-    let mut limit = milliseconds.map(|time| raw::__kernel_timespec {
-        tv_sec: (time / 1000) as i64,
-        tv_nsec: (time % 1000 * 1_000_000) as i64,
-    });
+    let mut limit = milliseconds.map(duration);
     let args = [output(&mut watched), 2, limit.as_mut().map_or(0, output)];
     // SAFETY: two `pollfd`s, and a `timespec` or null.
     unsafe { call(raw::__NR_ppoll, args) }?;

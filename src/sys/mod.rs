@@ -75,3 +75,10 @@ fn input<T: ?Sized>(value: &T) -> usize {
 fn output<T: ?Sized>(value: &mut T) -> usize {
     core::ptr::from_mut(value).cast::<u8>().expose_provenance()
 }
+
+fn duration(milliseconds: u64) -> linux_raw_sys::general::__kernel_timespec {
+    linux_raw_sys::general::__kernel_timespec {
+        tv_sec: (milliseconds / 1000) as i64,
+        tv_nsec: (milliseconds % 1000 * 1_000_000) as i64,
+    }
+}

@@ -40,32 +40,39 @@ impl Strings {
         Ok(())
     }
 
-    pub(crate) fn with_capacity(strings: usize, bytes: usize) -> Self {
-        Self {
-            bytes: Vec::with_capacity(bytes),
-            starts: Vec::with_capacity(strings + 1),
-        }
+    /// Empties the list, and makes room for this many strings and bytes.
+    pub(crate) fn restart(&mut self, strings: usize, bytes: usize) {
+        self.bytes.clear();
+        self.bytes.reserve(bytes);
+        self.starts.clear();
+        self.starts.reserve(strings + 1);
     }
 
     /// Turns the offsets into a null-terminated array of addresses.
-    fn seal(mut self) -> Self {
+    fn seal(&mut self) {
         let base = input(&*self.bytes);
         self.starts.iter_mut().for_each(|start| *start += base);
         self.starts.push(0);
-        self
     }
 }
 
 /// Everything that `execve` needs, laid out so that running it allocates nothing.
-pub(crate) struct Program {
+pub(crate) struct Program<'a> {
     path: Vec<u8>,
     argv: Strings,
-    environment: Strings,
+    environment: &'a mut Strings,
+}
+
+impl Drop for Program<'_> {
+    /// The lender must not get addresses back where it left offsets.
+    fn drop(&mut self) {
+        self.environment.restart(0, 0);
+    }
 }
 
 /// What a helper's process does between `clone` and `execve`.
 struct Child<'a> {
-    program: &'a Program,
+    program: &'a Program<'a>,
     moves: &'a [(usize, usize)],
     mask: Signals,
 }
@@ -76,25 +83,32 @@ const ANSWER: usize = 3;
 /// Unlike a variable in shared memory, that also works where an emulator turns `vfork` into `fork`.
 const COULD_NOT_START: u8 = 253;
 
-impl Program {
-    pub(crate) fn new(path: &[u8], words: &[&[u8]], environment: Strings) -> Result<Self, Errno> {
+impl<'a> Program<'a> {
+    pub(crate) fn new(
+        path: &[u8],
+        words: &[&[u8]],
+        environment: &'a mut Strings,
+    ) -> Result<Self, Errno> {
         let mut argv = Strings::default();
         for word in words {
             argv.push(&[word])?;
         }
+        let path = c_path(path)?;
+        argv.seal();
+        environment.seal();
         Ok(Self {
-            path: c_path(path)?,
-            argv: argv.seal(),
-            environment: environment.seal(),
+            path,
+            argv,
+            environment,
         })
     }
 
     /// Replaces this process, or says why it cannot.
     pub(crate) fn execute(&self) -> Errno {
         let (argv, environment) = (&*self.argv.starts, &*self.environment.starts);
-        let args = [input(&*self.path), input(argv), input(environment)];
+        let addresses = [input(&*self.path), input(argv), input(environment)];
         // SAFETY: `new` ended every string with a NUL and both arrays with a null.
-        let result = unsafe { call(raw::__NR_execve, args) };
+        let result = unsafe { call(raw::__NR_execve, addresses) };
         result.err().unwrap_or(Errno::INVAL)
     }
 

@@ -4,7 +4,7 @@ use linux_raw_sys::general as raw;
 pub(crate) use raw::{SIGCHLD, SIGCONT, SIGINT, SIGKILL, SIGTERM, SIGTSTP};
 
 use super::fd::Fd;
-use super::{Errno, call, input, output};
+use super::{Errno, call, duration, input, output};
 
 /// A set of signals.
 #[derive(Clone, Copy)]
@@ -55,10 +55,10 @@ impl Signals {
         unsafe { call(raw::__NR_signalfd4, args) }.map(Fd)
     }
 
-    /// Takes one of these blocked signals, waiting for it or not.
-    pub(crate) fn take(self, wait: bool) -> Option<u32> {
-        let no_time = [0i64; 2];
-        let args = [input(&self.0), 0, if wait { 0 } else { input(&no_time) }, 8];
+    /// Takes one of these blocked signals, waiting this many milliseconds or else for ever.
+    pub(crate) fn take(self, milliseconds: Option<u64>) -> Option<u32> {
+        let limit = milliseconds.map(duration);
+        let args = [input(&self.0), 0, limit.as_ref().map_or(0, input), 8];
         // SAFETY: the set is 8 bytes; the time limit is a `timespec` or null.
         let taken = unsafe { call(raw::__NR_rt_sigtimedwait, args) };
         taken.ok().map(|number| number as u32)

@@ -176,9 +176,17 @@ impl EventReceiver for Document<'_, '_> {
         if self.parts > limits::NESTING {
             return self.fail(text!(TOO_DEEP));
         }
-        let mut name = Cow::Borrowed("");
-        raw(self.text, span, kind).decode_key(&mut name, errors);
+        let written = raw(self.text, span, kind);
+        let mut name = Cow::Borrowed(written.as_str());
+        if kind.is_some() {
+            name = Cow::Borrowed("");
+            written.decode_key(&mut name, errors);
+        }
         let (key, before) = self.keys.child(table, into_bytes(name));
+        // A bare key is its own name, so however often it comes, one check is enough.
+        if kind.is_none() && self.keys.is_first_bare_use(key) {
+            written.decode_key(&mut (), errors);
+        }
         self.pending = Some((table, key, before));
     }
 
@@ -195,6 +203,10 @@ impl EventReceiver for Document<'_, '_> {
     }
 
     fn newline(&mut self, span: Span, errors: &mut dyn ErrorSink) {
+        // The parser lets this by inside an inline table, and Go does not.
+        if self.pending.is_some() {
+            self.fail(text!("a key and its value must be on one line"));
+        }
         if self.text.as_bytes().get(span.start()) != Some(&b'\n') {
             raw(self.text, span, None).decode_newline(errors);
         }

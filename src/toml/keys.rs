@@ -28,6 +28,7 @@ pub(super) struct Key {
     pub(super) array: Place,
     /// When this key last got empty contents.
     emptied: u32,
+    was_bare: bool,
 }
 
 const UNDEFINED: Key = Key {
@@ -35,13 +36,14 @@ const UNDEFINED: Key = Key {
     place: Place::IGNORED,
     array: Place::IGNORED,
     emptied: 0,
+    was_bare: false,
 };
 
 /// Every table of an array reuses the same keys, so memory does not grow with its length.
 /// A key is current only if it was emptied after its parent was.
 pub(super) struct Keys<'a> {
     names: Names<'a>,
-    keys: Vec<Key>,
+    states: Vec<Key>,
     clock: u32,
 }
 
@@ -51,7 +53,7 @@ impl<'a> Keys<'a> {
     pub(super) fn new() -> Self {
         let mut keys = Self {
             names: Names::with_capacity(24),
-            keys: Vec::with_capacity(24),
+            states: Vec::with_capacity(24),
             clock: 0,
         };
         keys.child(usize::MAX, Cow::Borrowed(b""));
@@ -60,7 +62,7 @@ impl<'a> Keys<'a> {
     }
 
     pub(super) fn get(&self, key: usize) -> Key {
-        self.keys.get(key).copied().unwrap_or(UNDEFINED)
+        self.states.get(key).copied().unwrap_or(UNDEFINED)
     }
 
     pub(super) fn name(&self, key: usize) -> &[u8] {
@@ -70,8 +72,8 @@ impl<'a> Keys<'a> {
     /// The key `name` of the table `parent`, and its shape so far.
     pub(super) fn child(&mut self, parent: usize, name: Cow<'a, [u8]>) -> (usize, Shape) {
         let number = self.names.number(parent, name);
-        if number == self.keys.len() {
-            self.keys.push(UNDEFINED);
+        if number == self.states.len() {
+            self.states.push(UNDEFINED);
         }
         let key = self.get(number);
         let current = key.emptied > self.get(parent).emptied;
@@ -82,19 +84,26 @@ impl<'a> Keys<'a> {
     pub(super) fn define(&mut self, key: usize, shape: Shape, place: Place, array: Place) {
         self.clock += 1;
         let emptied = self.clock;
-        if let Some(key) = self.keys.get_mut(key) {
+        if let Some(key) = self.states.get_mut(key) {
             *key = Key {
                 shape,
                 place,
                 array,
                 emptied,
+                ..*key
             };
         }
     }
 
+    /// Notes that a key was written without quotes, and says whether that is new.
+    pub(super) fn is_first_bare_use(&mut self, key: usize) -> bool {
+        let state = self.states.get_mut(key);
+        state.is_none_or(|key| !core::mem::replace(&mut key.was_bare, true))
+    }
+
     /// Makes an implied table a defined one, with the contents that it has.
     pub(super) fn confirm(&mut self, key: usize) {
-        if let Some(key) = self.keys.get_mut(key) {
+        if let Some(key) = self.states.get_mut(key) {
             key.shape = Shape::Table;
         }
     }

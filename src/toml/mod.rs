@@ -89,6 +89,7 @@ impl Mistake {
 
 /// The number and the text of the line that holds `offset`.
 pub(crate) fn line_at(text: &[u8], offset: usize) -> (usize, &[u8]) {
+    let text = without_utf16_mark(text);
     let (mut found, mut start) = ((1, text), 0);
     let text = text.strip_suffix(b"\n").unwrap_or(text);
     for (index, line) in crate::bytes::split(text, b'\n').enumerate() {
@@ -103,7 +104,16 @@ pub(crate) fn line_at(text: &[u8], offset: usize) -> (usize, &[u8]) {
 
 const TOO_DEEP: &str = "nested more than 80 levels deep, which is the limit";
 
+/// Go drops a UTF-16 byte-order mark, and reads on if UTF-8 follows. Offsets start after it.
+fn without_utf16_mark(bytes: &[u8]) -> &[u8] {
+    match bytes {
+        [0xff, 0xfe, rest @ ..] | [0xfe, 0xff, rest @ ..] => rest,
+        _ => bytes,
+    }
+}
+
 fn decode(bytes: &[u8]) -> Result<&str, Mistake> {
+    let bytes = without_utf16_mark(bytes);
     let start = bytes.get(..6).unwrap_or(bytes);
     if crate::bytes::has(start, 0) && !start.starts_with(&[0, 0, 0, 0]) {
         return Err(Mistake::new(

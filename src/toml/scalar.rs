@@ -8,7 +8,7 @@ use toml_parser::decoder::ScalarKind;
 use toml_parser::{ErrorSink, Raw};
 
 use super::{Value, into_bytes};
-use crate::bytes::{concat, parse_number, split_once, split_while};
+use crate::bytes::{concat, parse_number, split_digits, split_once, split_while};
 use crate::text::{add, decimal, digits};
 
 pub(super) fn decode<'a>(
@@ -47,13 +47,13 @@ fn float(text: &[u8]) -> Option<Value<'static>> {
     /// The digits of the least number that rounds to infinity, as far as anyone writes them.
     const OVERFLOW: &[u8] = b"17976931348623158079372897140531";
     let (sign, text) = split_sign(text);
-    let (whole, rest) = split_while(text, u8::is_ascii_digit);
-    let (fraction, rest) = split_while(rest.strip_prefix(b".").unwrap_or(rest), u8::is_ascii_digit);
+    let (whole, rest) = split_digits(text);
+    let (fraction, rest) = split_digits(rest.strip_prefix(b".").unwrap_or(rest));
     let (exponent_sign, exponent) = split_sign(rest.get(1..).unwrap_or(b"0"));
     let exponent = parse_number(exponent, 10)
         .map_or(i64::from(i32::MAX), |size| size.min(1 << 31).cast_signed());
     let all = concat(&[whole, fraction]);
-    let (zeros, mut figures) = split_while(&all, |&digit| digit == b'0');
+    let (zeros, mut figures) = split_while(&all, |digit| digit == b'0');
     while let [rest @ .., b'0'] = figures {
         figures = rest;
     }
@@ -77,7 +77,7 @@ fn float(text: &[u8]) -> Option<Value<'static>> {
 
 /// Go's `%v`.
 fn print_float(sign: &[u8], figures: &[u8], point: i64) -> Vec<u8> {
-    let scientific = !(-3..=21).contains(&point);
+    let scientific = !(-3..=6).contains(&point);
     let before = if scientific { 1 } else { point };
     let length = (figures.len() as u64).cast_signed();
     let mut out = sign.to_vec();
@@ -151,7 +151,7 @@ fn time(text: &[u8]) -> Option<&[u8]> {
     };
     match field(seconds, 59)?.1 {
         [b'.', fraction @ ..] => {
-            let (digits, rest) = split_while(fraction, u8::is_ascii_digit);
+            let (digits, rest) = split_digits(fraction);
             digits.first().map(|_| rest)
         }
         rest => Some(rest),
@@ -181,7 +181,9 @@ mod tests {
             ("-0.0", "-0"),
             ("0.00012", "0.00012"),
             ("1.2e-5", "1.2e-05"),
-            ("1e21", "1e+21"),
+            ("100000.0", "100000"),
+            ("1e6", "1e+06"),
+            ("1234567.5", "1.2345675e+06"),
             ("inf", "+Inf"),
             ("-nan", "NaN"),
         ] {
