@@ -49,6 +49,8 @@ fn main() -> ExitCode {
     if let Some(path) = std::env::var_os("GO_LAUNCHER") {
         app = with_launcher(app, &fs::read(path).unwrap());
     }
+    let layer = app.blobs[app.position("launcher")].len();
+    println!("the old launcher's layer: {layer} bytes");
     let met = [
         one_repository(&sandbox, &registry, &app),
         copies(&sandbox, &registry),
@@ -70,7 +72,7 @@ fn with_launcher(app: Image, launcher: &[u8]) -> Image {
 
 fn report(what: &str, figure: f64, target: f64) -> bool {
     let verdict = if figure <= target { "met" } else { "MISSED" };
-    println!("{what}: {figure:.2} (target {target}: {verdict})");
+    println!("{what}: {figure:.2} (target at most {target}: {verdict})");
     figure <= target
 }
 

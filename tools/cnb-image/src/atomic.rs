@@ -1,9 +1,9 @@
 //! Files that appear whole or not at all.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::Write;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use nix::fcntl::OFlag;
@@ -18,6 +18,8 @@ pub(crate) struct AtomicFile {
     pub(crate) file: File,
     partial: PathBuf,
     target: PathBuf,
+    /// Those of the file that is being replaced.
+    permissions: Option<Permissions>,
     committed: bool,
 }
 
@@ -49,15 +51,19 @@ impl AtomicFile {
             }
         };
         file.set_len(0).at(&partial)?;
-        if let Ok(existing) = fs::metadata(&target) {
+        let existing = fs::metadata(&target).ok();
+        if let Some(existing) = &existing {
             // Only root may give a file away; anyone else becomes its owner.
             let _ = fchown(&file, Some(existing.uid()), Some(existing.gid()));
-            file.set_permissions(existing.permissions()).at(&partial)?;
+            // Writable until it is committed, or the next holder could not open it.
+            let writable = Permissions::from_mode(existing.mode() | 0o200);
+            file.set_permissions(writable).at(&partial)?;
         }
         Ok(Self {
             file,
             partial,
             target,
+            permissions: existing.map(|it| it.permissions()),
             committed: false,
         })
     }
@@ -66,6 +72,10 @@ impl AtomicFile {
         self.file.sync_all().at(&self.target)?;
         fs::rename(&self.partial, &self.target).at(&self.target)?;
         self.committed = true;
+        if let Some(permissions) = self.permissions.take() {
+            // The content is in place, so the run has not failed whatever becomes of this.
+            let _ = self.file.set_permissions(permissions);
+        }
         Ok(())
     }
 
@@ -80,5 +90,23 @@ impl Drop for AtomicFile {
         if !self.committed {
             let _ = fs::remove_file(&self.partial);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_read_only_file_stays_so_but_what_a_kill_would_leave_is_writable() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        fs::write(&path, "old").unwrap();
+        fs::set_permissions(&path, Permissions::from_mode(0o440)).unwrap();
+        let mode = |path: &Path| fs::metadata(path).unwrap().mode() & 0o777;
+        let next = AtomicFile::create(&path).unwrap();
+        assert_eq!(mode(&next.partial), 0o640);
+        next.commit_with(b"new").unwrap();
+        assert_eq!(mode(&path), 0o440);
     }
 }

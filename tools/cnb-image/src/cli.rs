@@ -18,20 +18,18 @@ use self::arguments::{Arguments, Command, Images, Writing};
 use self::report::Reporter;
 use crate::error::{Named, Result};
 use crate::format::json;
+use crate::place::reference::without_login;
 use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, Swap, limits};
 
 /// Runs the program with these arguments, of which the first is its name.
-pub fn main(arguments: Vec<OsString>) -> ExitCode {
+pub fn main(arguments: &[OsString]) -> ExitCode {
     let name = arguments.first().map(Path::new).and_then(Path::file_stem);
     if name.is_some_and(|name| name == "rebaser") {
         return rebaser::main(&arguments[1..]);
     }
     let arguments = match Arguments::read(arguments) {
         Ok(arguments) => arguments,
-        Err(usage) => {
-            let _ = usage.print();
-            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
-        }
+        Err(usage) => return explain(&usage, arguments),
     };
     match run(arguments).and_then(|success| terminal::check_output().map(|()| success)) {
         Ok(true) => ExitCode::SUCCESS,
@@ -41,6 +39,24 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Prints the help, or what is wrong with the arguments. `clap` quotes them, passwords and all.
+fn explain(usage: &clap::Error, arguments: &[OsString]) -> ExitCode {
+    if !usage.use_stderr() {
+        let _ = usage.print();
+        return ExitCode::SUCCESS;
+    }
+    let mut message = usage.to_string();
+    for argument in arguments.iter().map(|it| it.to_string_lossy()) {
+        let attached = argument
+            .strip_prefix("--")
+            .and_then(|it| it.split_once('='));
+        let value = attached.map_or(&*argument, |(_, value)| value);
+        message = message.replace(value, &without_login(value));
+    }
+    message.lines().for_each(terminal::err);
+    ExitCode::from(2)
 }
 
 /// Returns whether every image succeeded. The failures of single images are already reported.

@@ -103,14 +103,22 @@ pub(crate) fn edit_each(
     let is_index = matches!(tree, Tree::Index(_));
     tree.images_mut().into_iter().try_for_each(|image| {
         let platform = image.config.platform();
-        edit(image, notes).map_err(|error| {
-            if is_index {
-                error.within(platform)
-            } else {
-                error
-            }
-        })
+        let edited = edit(image, notes);
+        if !is_index {
+            return edited;
+        }
+        (edited.and_then(|()| check_platform(image, &platform))).map_err(|it| it.within(platform))
     })
+}
+
+/// An index that listed an image under another's platform would hand out one that cannot start.
+fn check_platform(image: &Image, listed: &Platform) -> Result<()> {
+    match image.config.platform() {
+        new if new.matches(listed) => Ok(()),
+        new => Err(Error::Refused(format!(
+            "it would become {new}; an index needs a run image for each of its platforms"
+        ))),
+    }
 }
 
 /// Reduces an index to this machine's image, as `docker pull` would.

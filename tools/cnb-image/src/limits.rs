@@ -11,6 +11,8 @@ use crate::error::{Error, Named, Result};
 pub(crate) const MANIFEST: u64 = 4 << 20;
 /// A config, a launcher, an SBOM of one, `metadata.toml`, `index.json` or a list of images.
 pub(crate) const DOCUMENT: u64 = 64 << 20;
+/// The headers of one entry in a layer, with its long names and attributes.
+pub(crate) const TAR_HEADERS: u64 = 4 << 20;
 /// Manifests under one tag, nested indexes included.
 pub(crate) const MANIFEST_COUNT: usize = 256;
 /// Links followed to reach one file.

@@ -1,3 +1,4 @@
 fn main() -> std::process::ExitCode {
-    cnb_image::cli::main(std::env::args_os().collect())
+    let arguments: Vec<_> = std::env::args_os().collect();
+    cnb_image::cli::main(&arguments)
 }

@@ -14,6 +14,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 pub use self::reference::Reference;
+use self::reference::without_login;
 use crate::error::{Error, Result};
 
 /// skopeo's other transports. Unchecked, `dir:x` would be taken for an image on Docker Hub.
@@ -44,7 +45,8 @@ pub enum Which {
 
 impl Place {
     pub fn parse(text: &OsStr) -> Result<Self> {
-        let invalid = |problem| Error::malformed(format_args!("'{}'", text.display()), problem);
+        let shown = without_login(&text.to_string_lossy());
+        let invalid = |problem| Error::malformed(format_args!("'{shown}'"), problem);
         let (transport, rest) = split_at_colon(text.as_bytes());
         let Some(rest) = rest else {
             return Reference::parse(&text.to_string_lossy()).map(Self::Registry);
@@ -59,10 +61,15 @@ impl Place {
         };
         let name = String::from_utf8_lossy(rest);
         match &*String::from_utf8_lossy(transport) {
-            "oci" => file().map(|(path, tag)| Self::Layout {
-                path,
-                tag: tag.map(Into::into),
-            }),
+            "oci" => match file()? {
+                (_, Some(tag)) if !layout::is_tag(&tag) => {
+                    Err(invalid("a tag has only letters, digits and -._:@+/"))
+                }
+                (path, tag) => Ok(Self::Layout {
+                    path,
+                    tag: tag.map(Into::into),
+                }),
+            },
             "docker-archive" => {
                 let (path, which) = file()?;
                 let which = which.map_or(Ok(Which::Only), |which| Which::parse(&which))?;
@@ -175,6 +182,7 @@ mod tests {
         for text in [
             "",
             "oci:",
+            "oci:dir:a tag",
             "dir:x",
             "oci-archive:x.tar",
             "docker-daemon:-x",

@@ -145,7 +145,7 @@ fn place() -> impl TypedValueParser<Value = Place> {
 }
 
 impl Arguments {
-    pub(super) fn read(words: Vec<OsString>) -> Result<Self, clap::Error> {
+    pub(super) fn read(words: &[OsString]) -> Result<Self, clap::Error> {
         let mut arguments = Self::try_parse_from(words)?;
         let (image, files) = match &mut arguments.command {
             Command::Swap {

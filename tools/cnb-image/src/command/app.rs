@@ -66,8 +66,11 @@ impl<'a> App<'a> {
         let layers = &self.image.layers;
         let is_top = |layer: &Layer| layer.diff_id == layers[uppermost].diff_id;
         let below = &layers[..exported.min().unwrap_or(layers.len())];
-        let top = (below.iter().rposition(is_top)).or_else(|| layers.iter().position(is_top));
-        Ok(top.unwrap_or(uppermost) + 1)
+        let top = below.iter().rposition(is_top).ok_or_else(|| {
+            let problem = "that layer is not below the app's, which a rebase would lose";
+            Error::malformed(Role::TopOfRunImage.describe(), problem)
+        })?;
+        Ok(top + 1)
     }
 
     pub(crate) fn replace(&mut self, role: Role, position: usize, layer: Layer) {

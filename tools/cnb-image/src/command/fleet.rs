@@ -9,6 +9,7 @@ use super::Job;
 use crate::error::Result;
 use crate::format::text::without_bom;
 use crate::place::Place;
+use crate::place::reference::without_login;
 
 /// One image of a list. A line that is wrong fails alone.
 #[derive(Debug)]
@@ -29,11 +30,18 @@ pub fn read_list(bytes: &[u8], list_name: &str) -> Vec<Listed> {
         })
         .map(|(line, number)| (without_comment(line).trim_ascii(), number))
         .filter(|(line, _)| !line.is_empty())
-        .map(|(line, number)| Listed {
-            name: String::from_utf8_lossy(line).into_owned(),
-            job: Place::parse(OsStr::from_bytes(line))
-                .map(|image| Job { image, to: None })
-                .map_err(|error| error.within(format_args!("{list_name}, line {number}"))),
+        .map(|(line, number)| {
+            let name = String::from_utf8_lossy(line);
+            match Place::parse(OsStr::from_bytes(line)) {
+                Ok(image) => Listed {
+                    name: name.into_owned(),
+                    job: Ok(Job { image, to: None }),
+                },
+                Err(error) => Listed {
+                    name: without_login(&name),
+                    job: Err(error.within(format_args!("{list_name}, line {number}"))),
+                },
+            }
         })
         .collect()
 }

@@ -10,11 +10,11 @@ use crate::error::Result;
 use crate::format::api::{Api, Supported};
 use crate::format::json;
 use crate::format::labels::{self, Role};
-use crate::format::layer_tar::Node;
+use crate::format::layer_tar::{Node, resolve_link};
 use crate::format::metadata::{Buildpack, Process};
 use crate::image::Image;
 use crate::image::config::{Config, Platform};
-use crate::launcher::{self, Identity, Kind};
+use crate::launcher::{self, Identity, Kind, provided};
 use crate::place::Place;
 use crate::place::transfer::Source;
 
@@ -85,7 +85,7 @@ pub fn inspect(context: &Context, place: &Place, with_scan: bool) -> Result<Insp
 
 fn report(image: &mut Image, notes: &mut Notes) -> Result<ImageReport> {
     let app = App::new(image)?;
-    let launcher = launcher_report(&app)?;
+    let launcher = launcher_report(&app, notes)?;
     let needs = app.needs(notes)?;
     let platform = app.image.config.platform();
     let mut unsupported = needs.unmet_by(&Supported::by_this_release());
@@ -112,15 +112,10 @@ fn report(image: &mut Image, notes: &mut Notes) -> Result<ImageReport> {
     })
 }
 
-fn launcher_report(app: &App) -> Result<LauncherReport> {
+fn launcher_report(app: &App, notes: &mut Notes) -> Result<LauncherReport> {
     let (config, layer) = (&app.image.config, app.require(Role::Launcher)?);
     match app.image.layers[layer].find_one(launcher::PATH.as_bytes())? {
-        Some(Node::Symlink(target)) => Ok(LauncherReport {
-            kind: LauncherKind::Link,
-            size: None,
-            version: config.label(labels::PROVIDED_VERSION).map(str::to_owned),
-            link: Some(String::from_utf8_lossy(&target).into_owned()),
-        }),
+        Some(Node::Symlink(target)) => link_report(app, &target, notes),
         Some(Node::File { content, .. }) => {
             let identity = Identity::of(&content).unwrap_or(Identity::UNKNOWN);
             // The exporter records its own version whatever launcher it is given, so the label
@@ -142,6 +137,29 @@ fn launcher_report(app: &App) -> Result<LauncherReport> {
         }
         _ => Err(app::lacks_launcher()),
     }
+}
+
+/// The size and version are those of the program that the link leads to.
+fn link_report(app: &App, target: &[u8], notes: &mut Notes) -> Result<LauncherReport> {
+    let link = String::from_utf8_lossy(target).into_owned();
+    let base = &app.image.layers[..app.base_length()?];
+    let program = provided::program(base, &resolve_link(launcher::PATH.as_bytes(), target))?;
+    if program.is_none() {
+        notes.warn(format!(
+            "the run image provides no launcher at {link}, so the app cannot start"
+        ));
+    }
+    let labelled = app.image.config.label(labels::PROVIDED_VERSION);
+    let version = |program: &[u8]| {
+        let stated = Identity::of(program).ok().and_then(|it| it.version);
+        stated.or(labelled.map(str::to_owned))
+    };
+    Ok(LauncherReport {
+        kind: LauncherKind::Link,
+        size: program.as_ref().map(Vec::len),
+        version: program.as_deref().and_then(version),
+        link: Some(link),
+    })
 }
 
 fn recorded_version(config: &Config) -> Option<String> {

@@ -132,19 +132,28 @@ fn replace_base(app: &mut Image, old_length: usize, base: &Image) {
     if app.ids()[..old_length] == base.ids() {
         return;
     }
-    if let Some(history) = app.config.history_for(app.layers.len()) {
-        let blank = vec![json!({"created": CREATED}); base.layers.len()];
-        let below = base.config.history_for(base.layers.len()).unwrap_or(&blank);
-        let history = [below, history_above(history, old_length)].concat();
-        app.config.set_history(history);
+    if !app.config.history().is_empty() {
+        let below = match base.config.history_for(base.layers.len()) {
+            Some(history) => history.to_vec(),
+            None => history_of_top(base.config.history(), base.layers.len()),
+        };
+        let above = history_of_top(app.config.history(), app.layers.len() - old_length);
+        app.config.set_history([below, above].concat());
     }
     app.layers.splice(..old_length, base.layers.iter().cloned());
 }
 
-/// The history from the first layer above the base.
-fn history_above(history: &[Value], base_length: usize) -> &[Value] {
-    let mut layers = (0..history.len()).filter(|&at| describes_a_layer(&history[at]));
-    &history[layers.nth(base_length).unwrap_or(history.len())..]
+/// The history of the uppermost `count` layers. Runtimes reject one that describes more layers
+/// than there are, so it describes exactly these, with blank entries for any that it lacks.
+fn history_of_top(history: &[Value], count: usize) -> Vec<Value> {
+    let described = (0..history.len()).filter(|&at| describes_a_layer(&history[at]));
+    let kept: Vec<_> = described.rev().take(count).collect();
+    let blank = vec![json!({"created": CREATED}); count - kept.len()];
+    [
+        &blank,
+        &history[kept.last().map_or(history.len(), |at| *at)..],
+    ]
+    .concat()
 }
 
 /// Sets `runImage.reference`, and OCI's base annotations where the manifest has them.

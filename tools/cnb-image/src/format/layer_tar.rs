@@ -1,13 +1,18 @@
 //! Reading a layer's tar stream. Nothing is ever unpacked.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read};
+use std::rc::Rc;
 
 use flate2::bufread::MultiGzDecoder;
 use tar::EntryType;
 
 use crate::blob::CHUNK;
+use crate::error::Error;
 use crate::limits;
+
+pub(super) const EXTENDED_HEADER: &str = "an extended tar header";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Compression {
@@ -81,13 +86,31 @@ pub(crate) fn whiteout(path: &[u8]) -> Option<Vec<u8>> {
 /// Calls `visit` with each entry and its absolute path.
 pub(crate) fn walk<R: Read>(
     tar: R,
-    mut visit: impl FnMut(Vec<u8>, &mut tar::Entry<R>) -> io::Result<()>,
+    mut visit: impl FnMut(Vec<u8>, &mut tar::Entry<Rationed<R>>) -> io::Result<()>,
 ) -> io::Result<()> {
-    for entry in tar::Archive::new(tar).entries()? {
+    let ration = Rc::new(Cell::new(limits::TAR_HEADERS));
+    for entry in tar::Archive::new(Rationed(tar, Rc::clone(&ration))).entries()? {
         let mut entry = entry?;
+        ration.set(entry.size().saturating_add(limits::TAR_HEADERS));
         visit(absolute(&entry.path_bytes()), &mut entry)?;
     }
     Ok(())
+}
+
+/// Gives no more than an entry and the next one's headers. The `tar` crate holds extended headers
+/// in memory, and a small compressed layer can have one of any size.
+pub(crate) struct Rationed<R>(R, Rc<Cell<u64>>);
+
+impl<R: Read> Read for Rationed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        let left = (self.1.get().checked_sub(count as u64)).ok_or_else(|| Error::TooLarge {
+            what: EXTENDED_HEADER.to_owned(),
+            limit: limits::TAR_HEADERS,
+        })?;
+        self.1.set(left);
+        Ok(count)
+    }
 }
 
 /// What a layer puts at a path.

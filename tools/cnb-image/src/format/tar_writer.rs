@@ -4,11 +4,12 @@ use std::io::{self, Read, Write};
 
 use tar::{EntryType, Header, PaxExtensions};
 
-use super::layer_tar::absolute;
+use super::layer_tar::{EXTENDED_HEADER, absolute};
 use crate::limits;
 
 /// 1980-01-01T00:00:01Z.
 const MODIFIED: u64 = 315_532_801;
+const BLOCK: u64 = 512;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Owner {
@@ -78,20 +79,31 @@ impl<'a> TarWriter<'a> {
         mut decide: impl FnMut(&mut Self, &[u8], &Header) -> io::Result<Fate>,
     ) -> io::Result<()> {
         let mut extensions = Vec::new();
-        let mut long_name = None;
+        let mut held = 0;
         for entry in tar::Archive::new(old).entries()?.raw(true) {
             let mut entry = entry?;
             let header = entry.header().clone();
             let kind = header.entry_type();
             if kind.is_pax_local_extensions() || kind.is_gnu_longname() || kind.is_gnu_longlink() {
-                let data = limits::read(&mut entry, limits::MANIFEST, "an extended tar header")?;
-                long_name = name_in(kind, &data).or(long_name);
+                held = entry.size().saturating_add(held + BLOCK);
+                limits::check(held, limits::TAR_HEADERS, EXTENDED_HEADER)?;
+                let data = limits::read(&mut entry, limits::TAR_HEADERS, EXTENDED_HEADER)?;
                 extensions.push((header, data));
                 continue;
             }
-            let name = long_name.take();
-            let path = absolute(name.as_deref().unwrap_or(&header.path_bytes()));
+            held = 0;
             let extensions = std::mem::take(&mut extensions);
+            let name = extended(&extensions, "path");
+            let path = absolute(name.unwrap_or(&header.path_bytes()));
+            // The raw reader goes by the plain header, so it would lose its place in the layer.
+            if extended(&extensions, "size")
+                .is_some_and(|it| it != entry.size().to_string().as_bytes())
+            {
+                let path = path.escape_ascii();
+                return Err(io::Error::other(format!(
+                    "{path} is too large to be copied"
+                )));
+            }
             if decide(self, &path, &header)? == Fate::Keep {
                 for (header, data) in extensions {
                     self.0.append(&header, &data[..])?;
@@ -121,15 +133,17 @@ pub(crate) fn header(kind: EntryType, mode: u32, size: u64, owner: Owner) -> io:
     Ok(header)
 }
 
-fn name_in(kind: EntryType, data: &[u8]) -> Option<Vec<u8>> {
-    match kind {
-        EntryType::GNULongName => Some(data.strip_suffix(b"\0").unwrap_or(data).to_vec()),
+/// What an entry's extended headers give for a PAX key. GNU's long name is its `path`.
+fn extended<'a>(extensions: &'a [(Header, Vec<u8>)], key: &str) -> Option<&'a [u8]> {
+    let mut latest_first = extensions.iter().rev();
+    latest_first.find_map(|(header, data)| match header.entry_type() {
+        EntryType::GNULongName if key == "path" => Some(data.strip_suffix(b"\0").unwrap_or(data)),
         EntryType::XHeader => PaxExtensions::new(data)
             .map_while(Result::ok)
-            .find(|record| record.key_bytes() == b"path")
-            .map(|record| record.value_bytes().to_vec()),
+            .find(|record| record.key() == Ok(key))
+            .map(|record| record.value_bytes()),
         _ => None,
-    }
+    })
 }
 
 #[cfg(test)]

@@ -74,9 +74,13 @@ impl Config {
         }
     }
 
+    pub(crate) fn history(&self) -> &[Value] {
+        json::list(&self.0, &["history"])
+    }
+
     /// The history, if it has one entry for each of `layer_count` layers, as runtimes require.
     pub(crate) fn history_for(&self, layer_count: usize) -> Option<&[Value]> {
-        let history = json::list(&self.0, &["history"]);
+        let history = self.history();
         let described = history.iter().filter(|entry| describes_a_layer(entry));
         (!history.is_empty() && described.count() == layer_count).then_some(history)
     }

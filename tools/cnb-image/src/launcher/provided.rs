@@ -53,25 +53,30 @@ fn malformed(label: &str, problem: String) -> Error {
 pub(crate) struct Bases(Memo<(Vec<Digest>, String), Option<Arc<Identity>>>);
 
 impl Bases {
-    /// The program at `path`, if an app's user could run it. Labels alone will not do, because
-    /// the Go rebaser replaces a base and leaves them as they were.
     pub(crate) fn launcher(&self, base: &[Layer], path: &str) -> Result<Option<Arc<Identity>>> {
         let ids = base.iter().map(|layer| layer.diff_id.clone()).collect();
         self.0.get((ids, path.to_owned()), || {
-            let mut path = absolute(path.as_bytes());
-            for _ in 0..limits::LINK_DEPTH {
-                path = match look_up(base, std::slice::from_ref(&path))?.remove(&path) {
-                    Some(Node::File { mode, content }) if mode & 1 != 0 && !content.is_empty() => {
-                        return Identity::of(&content).map(|it| Some(Arc::new(it)));
-                    }
-                    Some(Node::Symlink(target)) => resolve_link(&path, &target),
-                    Some(Node::HardLink(target)) => target,
-                    _ => break,
-                };
-            }
-            Ok(None)
+            let identify = |content: Vec<u8>| Identity::of(&content).map(Arc::new);
+            program(base, path.as_bytes())?.map(identify).transpose()
         })
     }
+}
+
+/// The program at `path`, if an app's user could run it. Labels alone will not do, because the
+/// Go rebaser replaces a base and leaves them as they were.
+pub(crate) fn program(base: &[Layer], path: &[u8]) -> Result<Option<Vec<u8>>> {
+    let mut path = absolute(path);
+    for _ in 0..limits::LINK_DEPTH {
+        path = match look_up(base, std::slice::from_ref(&path))?.remove(&path) {
+            Some(Node::File { mode, content }) if mode & 1 != 0 && !content.is_empty() => {
+                return Ok(Some(content));
+            }
+            Some(Node::Symlink(target)) => resolve_link(&path, &target),
+            Some(Node::HardLink(target)) => target,
+            _ => break,
+        };
+    }
+    Ok(None)
 }
 
 /// Writes the launcher at `path`, with its SBOMs beside it.

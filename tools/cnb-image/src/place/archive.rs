@@ -57,6 +57,15 @@ impl Archive {
         self.image(&self.saved[position])
     }
 
+    fn id(&self, which: &Which) -> Result<Option<Digest>> {
+        let id = |at: usize| Ok(Digest::of(&self.config(&self.saved[at])?));
+        self.position(which)?.map(id).transpose()
+    }
+
+    fn config(&self, saved: &Saved) -> Result<Vec<u8>> {
+        limits::read(self.section(saved.config), limits::DOCUMENT, "the config")
+    }
+
     fn position(&self, which: &Which) -> Result<Option<usize>> {
         let position = match which {
             Which::Only if self.saved.len() > 1 => {
@@ -82,7 +91,7 @@ impl Archive {
     }
 
     fn image(&self, saved: &Saved) -> Result<Tagged> {
-        let bytes = limits::read(self.section(saved.config), limits::DOCUMENT, "the config")?;
+        let bytes = self.config(saved)?;
         let config_blob = Blob::from_bytes(&bytes[..]);
         if let Some(claimed) = &saved.config_digest {
             claimed.check(config_blob.digest.clone(), "the config")?;
@@ -134,15 +143,21 @@ fn is_named(tag: &str, name: &Reference) -> bool {
     Reference::parse(tag).is_ok_and(|tag| tag.same_name(name))
 }
 
-/// Puts `new` into the archive at `path`, keeping its other images and its compression.
-pub(crate) fn write(path: &Path, which: &Which, new: Tagged) -> Result<()> {
+/// Puts `new` into the archive at `path`, keeping its other images and its compression, if
+/// `may_replace` agrees with the ID of the image that is there by then.
+pub(crate) fn write(
+    path: &Path,
+    which: &Which,
+    new: Tagged,
+    may_replace: impl FnOnce(Option<&Digest>) -> Result<()>,
+) -> Result<()> {
     let mut output = AtomicFile::create(path)?;
-    let images = match Archive::open(path) {
-        Ok(existing) => merge(&existing, which, new)?,
-        // With no name, the file is the image, and whatever was there is replaced.
-        Err(_) if *which == Which::Only => vec![new],
-        Err(error) if path.metadata().is_ok_and(|file| file.len() > 0) => return Err(error),
-        Err(_) => vec![new],
+    let images = if let Some(existing) = open_destination(path, which)? {
+        may_replace(existing.id(which)?.as_ref())?;
+        merge(&existing, which, new)?
+    } else {
+        may_replace(None)?;
+        vec![new]
     };
     let existing = File::open(path).and_then(|mut file| Compression::sniff(&mut file));
     let compression = existing.map_or(Compression::None, |(compression, _)| compression);
@@ -156,11 +171,27 @@ pub(crate) fn write(path: &Path, which: &Which, new: Tagged) -> Result<()> {
     output.commit()
 }
 
+/// The archive at `path`, unless there is nothing there to keep.
+fn open_destination(path: &Path, which: &Which) -> Result<Option<Archive>> {
+    if !path.metadata().is_ok_and(|file| file.len() > 0) {
+        return Ok(None);
+    }
+    match Archive::open(path) {
+        // A file that the system will not let us read may hold any number of images.
+        Err(Error::Io { what, source }) if source.raw_os_error().is_some() => {
+            Err(Error::Io { what, source })
+        }
+        // With no name, the file is the image, and any other content is replaced.
+        Err(_) if *which == Which::Only => Ok(None),
+        result => result.map(Some),
+    }
+}
+
 fn merge(existing: &Archive, which: &Which, new: Tagged) -> Result<Vec<Tagged>> {
-    let position = existing.position(which)?;
     if *which == Which::Only {
         return Ok(vec![new]);
     }
+    let position = existing.position(which)?;
     let saved = existing.saved.iter();
     let mut images: Vec<_> = saved.map(|it| existing.image(it)).collect::<Result<_>>()?;
     match (position, which) {

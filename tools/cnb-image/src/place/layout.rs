@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::reference::is_word;
 use crate::atomic::AtomicFile;
 use crate::blob::{Blob, CHUNK, Origin};
 use crate::digest::{Digest, wrong_size};
@@ -154,6 +155,11 @@ impl Layout<'_> {
     fn blob_path(&self, digest: &Digest) -> PathBuf {
         self.path.join("blobs/sha256").join(digest.hex())
     }
+}
+
+/// Whether other tools can name an image by this.
+pub(crate) fn is_tag(tag: &str) -> bool {
+    is_word(tag, |c| c.is_ascii_alphanumeric(), "-._:@+/")
 }
 
 fn name(entry: &Value) -> Option<&str> {

@@ -21,8 +21,15 @@ pub struct Reference {
 
 impl Reference {
     pub fn parse(text: &str) -> Result<Self> {
-        let invalid =
-            |problem| Error::malformed(format_args!("'{text}' is not an image reference"), problem);
+        let shown = without_login(text);
+        let invalid = |problem| {
+            Error::malformed(format_args!("'{shown}' is not an image reference"), problem)
+        };
+        if shown != text {
+            return Err(invalid(
+                "only a digest may follow @; give credentials to `docker login`",
+            ));
+        }
         let (name, digest) = match text.split_once('@') {
             Some((name, digest)) => (name, Some(digest)),
             None => (text, None),
@@ -122,6 +129,16 @@ impl fmt::Display for Reference {
     }
 }
 
+/// Mistyped text as a message may quote it: without the `USER:PASSWORD` of `USER:PASSWORD@HOST`.
+pub(crate) fn without_login(text: &str) -> String {
+    let is_digest = |rest: &str| rest.starts_with("sha256:") || rest.starts_with("sha512:");
+    let mut rests = text.rmatch_indices('@').map(|(at, _)| &text[at + 1..]);
+    match rests.find(|rest| !is_digest(rest)) {
+        Some(rest) => format!("<hidden>@{rest}"),
+        None => text.to_owned(),
+    }
+}
+
 /// A registry's host and port, from any spelling that a configuration file or a flag may use.
 pub(crate) fn canonical_host(address: &str) -> String {
     let address = address.split_once("://").map_or(address, |(_, rest)| rest);
@@ -164,7 +181,7 @@ fn is_tag(tag: &str) -> bool {
     tag.len() <= 128 && is_word(tag, |c| c.is_ascii_alphanumeric() || c == '_', ".-")
 }
 
-fn is_word(word: &str, is_letter: fn(char) -> bool, separators: &str) -> bool {
+pub(super) fn is_word(word: &str, is_letter: fn(char) -> bool, separators: &str) -> bool {
     word.starts_with(is_letter) && word.chars().all(|c| is_letter(c) || separators.contains(c))
 }
 

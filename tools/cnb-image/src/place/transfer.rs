@@ -75,6 +75,12 @@ impl Source {
             });
         }
         let known = in_place.then(|| self.digest.clone());
+        let may_replace = |now: Option<&Digest>, new: &Digest| {
+            if in_place {
+                self.check_unmoved(now, new)?;
+            }
+            Ok(())
+        };
         match to {
             Place::Registry(name) => {
                 let (image, tag) = (encode(&self.tree, None)?, name.tag_or_latest());
@@ -84,7 +90,7 @@ impl Source {
                 if !dry_run && previous.as_ref() != Some(&image.root.blob.digest) {
                     repository.upload(&image)?;
                     if in_place {
-                        self.check_unmoved(repository.current(tag)?.as_ref(), &image)?;
+                        may_replace(repository.current(tag)?.as_ref(), &image.root.blob.digest)?;
                     }
                     repository.tag(tag, &image.root)?;
                 }
@@ -97,10 +103,7 @@ impl Source {
                 let layout = Layout { path, tag };
                 let previous = layout.current()?;
                 if !dry_run {
-                    layout.write(&image, |now| match known {
-                        Some(_) => self.check_unmoved(now, &image),
-                        None => Ok(()),
-                    })?;
+                    layout.write(&image, |now| may_replace(now, &image.root.blob.digest))?;
                 }
                 Ok(written(&image, previous))
             }
@@ -109,7 +112,10 @@ impl Source {
                     Which::Named(name) => vec![name.tagged()],
                     Which::Only | Which::At(_) => self.tags.clone(),
                 };
-                self.save(tags, known, dry_run, |it| archive::write(path, which, it))
+                self.save(tags, known, dry_run, |new| {
+                    let id = new.image.config_blob().digest;
+                    archive::write(path, which, new, |now| may_replace(now, &id))
+                })
             }
             Place::Daemon(name) => self.save(vec![name.tagged()], known, dry_run, daemon::write),
         }
@@ -139,8 +145,8 @@ impl Source {
     }
 
     /// Replacing a tag that a new build has just moved would undo that build.
-    fn check_unmoved(&self, now: Option<&Digest>, new: &Encoded) -> Result<()> {
-        if now == Some(&self.digest) || now == Some(&new.root.blob.digest) {
+    fn check_unmoved(&self, now: Option<&Digest>, new: &Digest) -> Result<()> {
+        if now == Some(&self.digest) || now == Some(new) {
             return Ok(());
         }
         Err(Error::Refused(format!(

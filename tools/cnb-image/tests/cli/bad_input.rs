@@ -5,10 +5,10 @@ use std::fs::{self, File};
 use serde_json::json;
 
 use crate::support::image::{
-    BUILD, Image, LIFECYCLE, blob_path, digest_of, root_of, set_root, store,
+    BUILD, Image, LAUNCHER, LIFECYCLE, blob_path, digest_of, root_of, set_root, store, tar_of,
 };
 use crate::support::launchers::{AMD64, ARM64, made_up, ours, with_note};
-use crate::support::sandbox::{Run, Sandbox};
+use crate::support::sandbox::{Run, Sandbox, closed_port};
 
 /// Swaps `source` in place and over another image.
 #[track_caller]
@@ -199,6 +199,27 @@ fn a_manifest_or_config_over_the_limit_is_not_read() {
 }
 
 #[test]
+fn extended_tar_headers_that_cannot_be_honoured() {
+    let huge = vec![b'x'; 5 << 20];
+    for (key, record, message) in [
+        ("config", ("comment", &huge[..]), "header is larger than"),
+        ("launcher", ("comment", &huge), "header is larger than"),
+        ("launcher", ("size", b"9000000000"), "/large is too large"),
+    ] {
+        let mut tar = tar::Builder::new(Vec::new());
+        tar.append_pax_extensions([record]).unwrap();
+        let files = tar_of(&[("/large", b""), (LAUNCHER, b"old")]);
+        let (sandbox, app) = (Sandbox::with_launcher(), Image::named("app-p0.15"));
+        let position = app.position(key);
+        sandbox.save(
+            "app",
+            &app.with_layer(position, &[&tar.get_ref()[..], &files].concat()),
+        );
+        sandbox.swap("oci:app").refused(message);
+    }
+}
+
+#[test]
 fn places_that_hold_no_such_image() {
     let sandbox = Sandbox::with_app("app-p0.15");
     assert_refused(&sandbox, "oci:app:v9", OURS, "the layout has latest");
@@ -209,7 +230,7 @@ fn places_that_hold_no_such_image() {
         OURS,
         "none.tar: No such file",
     );
-    let pinned = format!("127.0.0.1:1/app@{}", digest_of(b""));
+    let pinned = format!("{}/app@{}", closed_port(), digest_of(b""));
     sandbox.swap(&pinned).refused("give a tag with --to");
 }
 

@@ -22,8 +22,10 @@ fn start(sandbox: &Sandbox) -> Option<Server> {
         "ip-masq": false,
     });
     sandbox.write("daemon.json", config.to_string());
-    // Its mounts end with its namespace, so the sandbox can be removed afterwards.
-    let mut command = sandbox.command("unshare", "--mount");
+    // Its mounts end with its namespace, so the sandbox can be removed afterwards. With a `/run`
+    // of its own it starts a containerd of its own, even on a machine that has one running.
+    let mut command = sandbox.command("unshare", "--mount --net sh -ec");
+    command.args(["mount -t tmpfs tmpfs /run; exec \"$@\"", "sh"]);
     command.arg(dockerd).args(["--config-file", "daemon.json"]);
     let log = File::create(path("daemon.log")).unwrap();
     let mut server = Server(
@@ -101,6 +103,19 @@ fn the_daemon_is_a_source_and_a_destination() {
         .swap(&format!("{pushed} --to docker-daemon:localhost/back:v1"))
         .ok();
     assert_eq!(id("localhost/back:v1"), id(app));
+    for (place, name) in [
+        ("oci:out", "localhost/layout"),
+        ("docker-archive:out.tar", "localhost/archive"),
+        ("docker-daemon:localhost/copy", "localhost/daemon"),
+    ] {
+        sandbox
+            .swap(&format!("docker-daemon:{app} --to {place}"))
+            .ok();
+        sandbox
+            .swap(&format!("{place} --to docker-daemon:{name}"))
+            .ok();
+        assert_eq!(id(name), id(app), "{place}");
+    }
     sandbox
         .swap("docker-daemon:localhost/absent")
         .refused("docker save");

@@ -221,6 +221,42 @@ fn retry_after_is_obeyed() {
 }
 
 #[test]
+fn a_wait_of_hours_is_reported_at_once() {
+    let (registry, sandbox, ..) = need!(set_up());
+    let proxy = Proxy::new(&registry, |_, _| {
+        Some(Message::response(429).with("retry-after", "21600"))
+    });
+    let run = sandbox.swap(&format!("{}/app:v1", proxy.host));
+    run.refused("try again in 21600 s");
+    assert_eq!(count(&proxy.take_log(), "GET", "/manifests/"), 1);
+}
+
+#[test]
+fn a_file_that_a_new_build_replaces_meanwhile_is_left_alone() {
+    let registry = need!(Registry::start());
+    registry.push("example/run:v1", &Image::named("run-v2"));
+    for (kind, file) in [("oci", "/index.json"), ("docker-archive", "")] {
+        let sandbox = Sandbox::with_launcher();
+        let [built, replaced] = ["built", "old"].map(|it| sandbox.path(&format!("{it}{file}")));
+        let (from, to) = (built.clone(), replaced.clone());
+        // The recorded run image is asked for only after the app has been read.
+        let proxy = Proxy::new(&registry, move |request, forward| {
+            let _ = std::fs::rename(&from, &to);
+            forward(request)
+        });
+        for (name, image) in [("old", "app-p0.15"), ("built", "app-p0.9")] {
+            let image = Image::named(image).replacing("127.0.0.1:5000/", "localhost:5000/");
+            sandbox.save("app", &image.replacing("localhost:5000", &proxy.host));
+            sandbox.swap(&format!("oci:app --to {kind}:{name}")).ok();
+        }
+        let content = std::fs::read(built).unwrap();
+        let run = sandbox.cnb(&format!("rebase {kind}:old"));
+        run.refused("no longer points at");
+        assert!(std::fs::read(replaced).unwrap() == content);
+    }
+}
+
+#[test]
 fn a_tag_that_a_new_build_moves_meanwhile_is_left_alone() {
     let (registry, sandbox, ..) = need!(set_up());
     let built = Image::named("app-p0.9");

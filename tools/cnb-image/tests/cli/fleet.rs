@@ -10,7 +10,7 @@ use crate::support::image::{Image, read_json};
 use crate::support::need;
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
-use crate::support::sandbox::{PROGRAM, Run, Sandbox, tool};
+use crate::support::sandbox::{PROGRAM, Run, Sandbox, closed_port, tool};
 
 fn statuses(run: &Run) -> Vec<String> {
     let lines = run.json_lines();
@@ -74,7 +74,7 @@ fn jobs_bounds_the_requests_in_flight_and_the_run_image_is_read_once() {
         response
     });
     let app = Image::named("app-p0.15").replacing("localhost:5000", &proxy.host);
-    let app = app.replacing("127.0.0.1:5000/", "127.0.0.1:1/");
+    let app = app.replacing("127.0.0.1:5000/", &format!("{}/", closed_port()));
     registry.push("example/run:v1", &Image::named("run-v2"));
     let names: Vec<_> = (0..9).map(|n| format!("app:{n}")).collect();
     let line = |name: &String| {

@@ -131,6 +131,16 @@ fn each_image_is_rebased_onto_the_run_image_for_its_cpu() {
 }
 
 #[test]
+fn no_flag_rebases_an_image_of_an_index_onto_another_cpu() {
+    let sandbox = set_up();
+    sandbox.save("run", &Image::named("run-v2-oci"));
+    let before = sandbox.snapshot("app");
+    let run = sandbox.cnb("rebase oci:app --run-image oci:run --force");
+    run.refused("linux/arm64: it would become linux/amd64");
+    assert!(sandbox.snapshot("app") == before);
+}
+
+#[test]
 fn the_launcher_layout_is_repeatable_and_serves_as_a_launcher_image() {
     let sandbox = set_up();
     let files = ["ours/launcher", "arm/launcher"].map(|name| sandbox.path(name));

@@ -126,6 +126,24 @@ fn replacing_only_the_base_layers_changes_the_launcher_that_runs() {
 }
 
 #[test]
+fn inspect_reports_the_launcher_in_the_layers_not_the_one_in_the_labels() {
+    let sandbox = set_up("app-p0.15");
+    let inspect = |files: &[(&str, &[u8])]| {
+        sandbox.save(
+            "moved",
+            &sandbox.load("linked").with_layer(2, &tar_of(files)),
+        );
+        sandbox.cnb("inspect oci:moved --json").ok()
+    };
+    let newer = made_up(AMD64, 15, 12);
+    let launcher = inspect(&[(PROVIDED, &newer)]).json()["images"][0]["launcher"].take();
+    assert_eq!(launcher["version"], "7.7.7");
+    assert_eq!(launcher["size"], newer.len());
+    let dangling = inspect(&[]).says("the app cannot start").json();
+    assert_eq!(dangling["images"][0]["launcher"]["version"], Value::Null);
+}
+
+#[test]
 fn a_rebase_takes_the_new_launchers_labels() {
     let sandbox = set_up("app-p0.15");
     provide(&sandbox, &made_up(AMD64, 15, 12));

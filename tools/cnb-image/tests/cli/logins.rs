@@ -10,7 +10,7 @@ use crate::support::image::{Image, LAUNCHER};
 use crate::support::launchers::ours;
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
-use crate::support::sandbox::{Run, Sandbox, tool};
+use crate::support::sandbox::{PROGRAM, Run, Sandbox, closed_port, tool};
 use crate::support::{container, need};
 
 const PASSWORD: &str = "s3cret:&pass";
@@ -278,4 +278,69 @@ fn a_login_does_not_follow_blobs_to_other_storage() {
         log.iter()
             .all(|request| request.header("authorization").is_none())
     );
+}
+
+#[test]
+fn a_token_that_is_never_good_leaves_the_tag() {
+    let registry = need!(Registry::start());
+    let (sandbox, proxy) = (Sandbox::with_app("app-p0.15"), token_proxy(&registry, 0));
+    let old = registry.push("app:v1", &Image::named("app-p0.9"));
+    log_in(&sandbox, &proxy.host, PASSWORD);
+    let swap = format!("oci:app --to {}/app:v1", proxy.host);
+    sandbox.swap(&swap).refused("login refused");
+    assert_eq!(registry.digest("app:v1"), Some(old));
+}
+
+#[test]
+fn a_password_typed_into_a_name_is_not_printed() {
+    let sandbox = Sandbox::with_app("app-p0.15");
+    sandbox.link("rebaser", PROGRAM);
+    for login in ["ci:s3cret", "docker://ci:s3cret/@s3cret", "dir:s3cret"] {
+        let name = format!("{login}@{}/app", closed_port());
+        sandbox.write("list", &name);
+        let mut rebaser = sandbox.command(sandbox.path("rebaser"), &name);
+        for run in [
+            sandbox.swap(&name).exits(2),
+            sandbox.swap(&format!("oci:app --to={name}")).exits(2),
+            sandbox.swap(&format!("oci:app {name}")).exits(2),
+            sandbox
+                .cnb(&format!("swap --launcher ours/launcher {name}"))
+                .exits(2),
+            sandbox.swap("--from-file list --json").exits(1),
+            Run::of(rebaser.env("CNB_PLATFORM_API", "0.15")).exits(3),
+        ] {
+            assert!(!format!("{run:?}").contains("s3cret"), "{run:?}");
+            run.says("<hidden>@127.0.0.1");
+        }
+    }
+}
+
+#[test]
+fn a_password_that_a_registry_repeats_is_not_printed() {
+    let registry = need!(Registry::start());
+    let sandbox = Sandbox::with_app("app-p0.15");
+    for (status, message, is_shown) in [
+        (403, format!("bad header Basic {}", basic(PASSWORD)), false),
+        (400, format!("bad password {PASSWORD}"), false),
+        (403, "the quota is spent".to_owned(), true),
+    ] {
+        let body = json!({"errors": [{"message": message}]}).to_string();
+        let proxy = Proxy::new(&registry, move |request, forward| {
+            let host = request.header("host")?;
+            let upload = format!("http://ci:s3cret@{host}/upload");
+            match request.header("authorization") {
+                None => Some(Message::response(401).with("www-authenticate", "Basic realm=test")),
+                _ if request.is("POST", "") => {
+                    Some(Message::response(202).with("location", &upload))
+                }
+                _ if request.is("PUT", "") => Some(Message::response(status).with_body(&*body)),
+                _ => forward(request),
+            }
+        });
+        log_in(&sandbox, &proxy.host, PASSWORD);
+        let run = sandbox.swap(&format!("oci:app --to {}/app:v1", proxy.host));
+        let said = run.refused(&format!(" {status} ")).stderr;
+        assert_eq!(said.contains(&message), is_shown, "{said}");
+        assert!(!said.contains("s3cret"), "{said}");
+    }
 }

@@ -10,7 +10,7 @@ use crate::support::launchers::{AMD64, made_up, ours};
 use crate::support::need;
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
-use crate::support::sandbox::Sandbox;
+use crate::support::sandbox::{Run, Sandbox};
 
 fn launcher_version(sandbox: &Sandbox, place: &str) -> Value {
     let mut found = sandbox
@@ -197,6 +197,10 @@ fn an_archives_other_images_and_its_compression_stay() {
     }
     sandbox.write("all.tar", gzip(&fs::read(sandbox.path("all.tar")).unwrap()));
     sandbox.swap("docker-archive:all.tar").refused("a:v1, b:v1");
+    let over = "swap oci:app --to docker-archive:all.tar --launcher old";
+    sandbox.cnb(over).refused("a:v1, b:v1");
+    // With no room to decompress it, what the archive holds is unknown.
+    Run::of(sandbox.cnb_command(over).env("TMPDIR", "absent")).refused("a temporary file in");
     sandbox.swap("docker-archive:all.tar:b:v1").ok();
     assert_eq!(
         fs::read(sandbox.path("all.tar")).unwrap()[..2],

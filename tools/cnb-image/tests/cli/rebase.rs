@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::image::{Image, LIFECYCLE, digest_of, tar_of};
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
-use crate::support::sandbox::{Run, Sandbox};
+use crate::support::sandbox::{Run, Sandbox, closed_port};
 use crate::support::{container, need};
 
 #[track_caller]
@@ -120,6 +120,9 @@ fn each_check_refuses_and_only_some_can_be_forced() {
     let no_top = new
         .clone()
         .editing_label(LIFECYCLE, |it| it["runImage"]["topLayer"] = "".into());
+    let high_top = new.clone().editing_label(LIFECYCLE, |it| {
+        it["runImage"]["topLayer"] = new.diff_ids()[4].clone();
+    });
     for (app, base, message, can_be_forced) in [
         (&new, &other, "otheros 9", true),
         (&new, &arm, "linux/arm64", true),
@@ -139,6 +142,7 @@ fn each_check_refuses_and_only_some_can_be_forced() {
         ),
         (&old.clone().with_label(mixins, "git"), &v2, mixins, false),
         (&no_top, &v2, "runImage.topLayer", false),
+        (&high_top, &v2, "which a rebase would lose", false),
         (&v2, &v2, "not a buildpack image", false),
     ] {
         let (run, after) = rebase_layouts(app, base, "");
@@ -198,7 +202,7 @@ fn the_mirror_in_the_apps_registry_is_preferred_and_a_dead_one_passed_over() {
         (3, 3)
     );
 
-    sandbox.save("app", &app.replacing("localhost:5000", "127.0.0.1:1"));
+    sandbox.save("app", &app.replacing("localhost:5000", &closed_port()));
     sandbox.cnb("rebase oci:app").ok();
     assert!(reference(sandbox.load("app")).contains(&proxy.host));
 }
@@ -218,4 +222,21 @@ fn a_top_layer_that_the_base_has_twice_is_its_last() {
         Image::named("app-p0.15-rebased").diff_ids()[..]
     );
     assert_eq!(rebased.blobs.len(), 14);
+}
+
+#[test]
+fn a_history_that_did_not_match_the_layers_does_afterwards() {
+    let base = Image::named("run-other");
+    let history = |image: &Image| image.config["history"].as_array().unwrap().clone();
+    for missing in [1, 5] {
+        let mut app = Image::named("app-p0.15");
+        let kept = history(&app).split_off(missing);
+        app.config["history"] = kept.clone().into();
+        let (run, rebased) = rebase_layouts(&app, &base, "--force");
+        run.ok();
+        let new = history(&rebased);
+        let described = new.iter().filter(|entry| entry["empty_layer"] != true);
+        assert_eq!(described.count(), rebased.blobs.len());
+        assert!(new.starts_with(&history(&base)) && new.ends_with(&kept[1..]));
+    }
 }

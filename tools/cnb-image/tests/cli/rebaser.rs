@@ -7,7 +7,7 @@ use crate::rebase::{assert_matches_go, localhost, registry_of_run_images};
 use crate::support::image::{Image, testdata};
 use crate::support::need;
 use crate::support::registry::Registry;
-use crate::support::sandbox::{PROGRAM, Run, Sandbox, root};
+use crate::support::sandbox::{PROGRAM, Run, Sandbox, closed_port, root};
 
 fn rebaser(sandbox: &Sandbox, words: &str, variables: &[(&str, &str)]) -> Run {
     if !sandbox.path("rebaser").exists() {
@@ -135,7 +135,7 @@ fn each_kind_of_failure_has_gos_exit_code() {
         ("-report".to_owned(), None, 2),
         (String::new(), None, 3),
         (format!("{app}:bad"), None, 3),
-        (format!("{app} 127.0.0.1:1/app"), None, 3),
+        (format!("{app} {}/app", closed_port()), None, 3),
         (format!("-image {app} -run-image {app} {app}"), None, 3),
         (format!("-log-level loud {app}"), None, 1),
         (format!("-run-image {absent} {app}"), None, 1),

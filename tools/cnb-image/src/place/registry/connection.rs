@@ -6,6 +6,7 @@ use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::header::AUTHORIZATION;
 use reqwest::{Method, StatusCode, Url};
 
+use super::credentials::Secrets;
 use super::login::Login;
 use super::retry::{self, retry};
 use super::tls::Trust;
@@ -28,7 +29,7 @@ pub(super) struct Request {
     method: Method,
     pub(super) url: Url,
     scopes: Vec<String>,
-    /// For messages. It has no query, which may be signed.
+    /// For messages. It has no login, and no query, which may be signed.
     pub(super) name: String,
 }
 
@@ -79,8 +80,9 @@ impl Connection {
     ) -> Result<Request> {
         let url = (self.base.join(target))
             .map_err(|error| Error::malformed("a URL from the registry", error))?;
+        let host = url.authority().rsplit('@').next().unwrap_or_default();
         Ok(Request {
-            name: format!("{method} {}{}", url.authority(), url.path()),
+            name: format!("{method} {host}{}", url.path()),
             method,
             url,
             scopes: scopes.to_vec(),
@@ -98,11 +100,14 @@ impl Connection {
         let mut round = 1;
         loop {
             let mut builder = (self.client).request(request.method.clone(), request.url.clone());
+            let mut secrets = Secrets::default();
             if is_ours && let Some(header) = self.login.header(&self.client, &request.scopes)? {
+                secrets = Secrets::of(&header);
                 builder = builder.header(AUTHORIZATION, header);
             }
-            let response = (finish(builder)?.send())
+            let mut response = (finish(builder)?.send())
                 .map_err(|error| retry::unanswered(&request.name, error))?;
+            response.extensions_mut().insert(secrets);
             let by_us = is_ours && response.url().origin() == self.base.origin();
             match response.status() {
                 StatusCode::UNAUTHORIZED if by_us && round < LOGIN_ROUNDS => {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use docker_credential::{CredentialRetrievalError as Failure, DockerCredential};
+use reqwest::header::HeaderValue;
 use serde_json::Value;
 
 use crate::error::{Error, Result};
@@ -25,6 +26,25 @@ pub(super) enum Credential {
     Bearer(String),
     /// An OAuth refresh token, for the registry's token service.
     Identity(String),
+}
+
+/// What a request carried, kept with its answer because a registry's message may quote it.
+#[derive(Clone, Default)]
+pub(super) struct Secrets(Vec<String>);
+
+impl Secrets {
+    pub(super) fn of(authorization: &HeaderValue) -> Self {
+        let header = String::from_utf8_lossy(authorization.as_bytes());
+        let secret = header.split_once(' ').map_or("", |(_, secret)| secret);
+        let pair = BASE64_STANDARD.decode(secret).unwrap_or_default();
+        let pair = String::from_utf8_lossy(&pair);
+        let password = pair.split_once(':').map_or("", |(_, password)| password);
+        Self(vec![secret.to_owned(), password.to_owned()])
+    }
+
+    pub(super) fn appear_in(&self, text: &str) -> bool {
+        (self.0.iter()).any(|secret| !secret.is_empty() && text.contains(secret))
+    }
 }
 
 /// `CNB_REGISTRY_AUTH`, then `REGISTRY_AUTH_FILE`, then Docker's config and its helpers.

@@ -8,6 +8,7 @@ use reqwest::StatusCode;
 use reqwest::blocking::Response;
 use reqwest::header::RETRY_AFTER;
 
+use super::credentials::Secrets;
 use crate::error::{Error, Result};
 use crate::format::json;
 use crate::limits;
@@ -37,7 +38,7 @@ impl Backoff {
         let wait = FIRST_WAIT * (1 << (self.failures - 1));
         // Spread out, so that the jobs of a fleet do not all come back at once.
         let jitter = wait * u32::from(RandomState::new().hash_one(()).to_le_bytes()[0]) / 512;
-        std::thread::sleep((wait + jitter).max(asked.unwrap_or_default().min(LONGEST_WAIT)));
+        std::thread::sleep((wait + jitter).max(asked.unwrap_or_default()));
         Ok(())
     }
 }
@@ -63,25 +64,32 @@ pub(super) fn unexpected(request: &str, response: Response) -> Error {
         .and_then(|value| value.to_str().ok()?.trim().parse().ok())
         .map(Duration::from_secs);
     let (request, problem) = (request.to_owned(), explain(response));
-    if is_transient(status) {
-        Error::Transient {
+    match retry_after {
+        _ if !is_transient(status) => Error::Registry { request, problem },
+        // A quota that is spent for hours is news for the user, not something to sit out.
+        Some(wait) if wait > LONGEST_WAIT => Error::Registry {
+            request,
+            problem: format!("{problem}; try again in {} s", wait.as_secs()),
+        },
+        _ => Error::Transient {
             request,
             problem,
             retry_after,
-        }
-    } else {
-        Error::Registry { request, problem }
+        },
     }
 }
 
-/// The status, and the registry's own message if the body has one.
+/// The status, and the registry's own message if that is known to hold no secret.
 pub(super) fn explain(response: Response) -> String {
     let status = response.status();
+    let secrets = response.extensions().get::<Secrets>().cloned();
     let body = limits::read(response, limits::MANIFEST, "").unwrap_or_default();
     let body = json::parse(&body, "").unwrap_or_default();
-    match body["errors"][0]["message"].as_str() {
-        Some(message) => format!("{status} ({message:.200})"),
-        None => status.to_string(),
+    match (body["errors"][0]["message"].as_str(), secrets) {
+        (Some(message), Some(secrets)) if !secrets.appear_in(message) => {
+            format!("{status} ({message:.200})")
+        }
+        _ => status.to_string(),
     }
 }
 

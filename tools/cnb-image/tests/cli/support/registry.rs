@@ -1,6 +1,8 @@
 //! Debian's `docker-registry` on a loopback port, and a client that changes no byte.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
+use std::sync::Mutex;
 
 use serde_json::{Value, json};
 
@@ -14,6 +16,8 @@ const ACCEPT: &str = "application/vnd.oci.image.manifest.v1+json, \
 
 pub(crate) struct Registry {
     pub(crate) host: String,
+    /// The repository that each blob was last pushed to.
+    homes: Mutex<HashMap<String, String>>,
     _server: Server,
     _storage: Sandbox,
 }
@@ -45,6 +49,7 @@ impl Registry {
         });
         Some(Self {
             host: host?,
+            homes: Mutex::default(),
             _server: server,
             _storage: storage,
         })
@@ -65,21 +70,7 @@ impl Registry {
         let (repository, tag) = name.split_once(':').unwrap();
         let (manifest, config) = image.documents();
         for blob in image.blobs.iter().chain([&config]) {
-            let digest = digest_of(blob);
-            let head = Message::request("HEAD", &format!("/v2/{repository}/blobs/{digest}"));
-            if self.send(&head).status() == 200 {
-                continue;
-            }
-            let opened = self.send(&Message::request(
-                "POST",
-                &format!("/v2/{repository}/blobs/uploads/"),
-            ));
-            let target = format!("{}&digest={digest}", opened.header("location").unwrap());
-            assert_eq!(
-                self.send(&Message::request("PUT", &target).with_body(&blob[..]))
-                    .status(),
-                201
-            );
+            self.push_blob(repository, blob);
         }
         let put = Message::request("PUT", &format!("/v2/{repository}/manifests/{tag}")).with(
             "content-type",
@@ -87,6 +78,26 @@ impl Registry {
         );
         assert_eq!(self.send(&put.with_body(&manifest[..])).status(), 201);
         digest_of(&manifest)
+    }
+
+    /// Mounts what was pushed before, which spares the registry a slow write to disk.
+    fn push_blob(&self, repository: &str, blob: &[u8]) {
+        let digest = digest_of(blob);
+        let mut homes = self.homes.lock().unwrap();
+        let uploads = format!("/v2/{repository}/blobs/uploads/");
+        let request = match homes.get(&digest) {
+            Some(home) if home == repository => return,
+            Some(home) => {
+                Message::request("POST", &format!("{uploads}?mount={digest}&from={home}"))
+            }
+            None => {
+                let opened = self.send(&Message::request("POST", &uploads));
+                let target = format!("{}&digest={digest}", opened.header("location").unwrap());
+                Message::request("PUT", &target).with_body(blob)
+            }
+        };
+        assert_eq!(self.send(&request).status(), 201);
+        homes.insert(digest, repository.to_owned());
     }
 
     pub(crate) fn manifest(&self, name: &str) -> Option<Vec<u8>> {

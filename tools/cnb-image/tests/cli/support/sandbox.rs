@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
+use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -51,7 +53,7 @@ impl Sandbox {
             );
         // A name that resolves beyond this machine by mistake meets a closed port.
         for variable in ["HTTPS_PROXY", "HTTP_PROXY"] {
-            command.env(variable, "http://127.0.0.1:1");
+            command.env(variable, format!("http://{}", closed_port()));
         }
         command
     }
@@ -139,6 +141,19 @@ impl Run {
             .map(|line| serde_json::from_str(line).unwrap())
             .collect()
     }
+}
+
+/// A loopback address that refuses connections, and that no other server can take: the near end
+/// of a connection which this process holds open.
+pub(crate) fn closed_port() -> String {
+    static HELD: LazyLock<(TcpStream, TcpListener)> = LazyLock::new(|| {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        (
+            TcpStream::connect(listener.local_addr().unwrap()).unwrap(),
+            listener,
+        )
+    });
+    HELD.0.local_addr().unwrap().to_string()
 }
 
 pub(crate) fn tool(name: &str) -> Option<PathBuf> {
