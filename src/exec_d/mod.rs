@@ -64,7 +64,7 @@ fn prepare<'a>(
     inherited: Inherited,
     strings: &'a mut Strings,
 ) -> core::result::Result<Program<'a>, HelperFault> {
-    exec::lay_out(environment, strings).map_err(|_| HelperFault::NulInEnvironment)?;
+    exec::lay_out(environment, true, strings).map_err(|_| HelperFault::NulInEnvironment)?;
     // Go's `exec.Cmd` takes an empty environment to mean the launcher's own.
     if environment.iter().next().is_none() {
         for entry in inherited.0 {

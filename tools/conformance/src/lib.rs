@@ -4,6 +4,7 @@
 pub mod bytes;
 pub mod case;
 pub mod check;
+pub mod compare;
 pub mod outcome;
 pub mod record;
 pub mod sandbox;

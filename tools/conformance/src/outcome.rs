@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 
 const ERROR: &str = "ERROR: ";
 const WARNING: &str = "Warning: ";
-const GO_COLOURS: [(&str, &str); 2] = [
+const GO_STARTS: [(&str, &str); 3] = [
     ("\x1b[31;1mERROR: \x1b[0m", ERROR),
     ("\x1b[33;1mWarning: \x1b[0m", WARNING),
+    ("ERROR: failed to ", "ERROR: failed to "),
 ];
 
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -69,10 +70,10 @@ fn is_log_line(line: &str) -> bool {
     line.starts_with(ERROR) || line.starts_with(WARNING)
 }
 
-/// A coloured message can follow a helper's unfinished line.
+/// A message can follow a helper's unfinished line.
 fn split_log_line(line: &str) -> (&str, String) {
-    for (coloured, plain) in GO_COLOURS {
-        if let Some((output, message)) = line.split_once(coloured) {
+    for (start, plain) in GO_STARTS {
+        if let Some((output, message)) = line.split_once(start) {
             return (output, format!("{plain}{message}"));
         }
     }

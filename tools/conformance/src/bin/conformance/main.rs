@@ -1,6 +1,7 @@
 //! Runs cases against any launcher, records what it does, or compares it with another.
 
 mod cases;
+mod compare;
 
 use std::process::ExitCode;
 
@@ -13,6 +14,8 @@ enum Command {
     Run(cases::Run),
     /// Print cases with what a launcher does as their expectations
     Record(cases::Record),
+    /// Compare a launcher with the Go launcher on random images
+    Compare(compare::Compare),
     /// One run of the sandbox, for the library
     #[command(hide = true)]
     Serve,
@@ -22,6 +25,7 @@ fn main() -> ExitCode {
     let passed = match Command::parse() {
         Command::Run(options) => options.run(),
         Command::Record(options) => options.run().map(|()| true),
+        Command::Compare(options) => options.run(),
         Command::Serve => conformance::sandbox::serve().map(|()| true),
     };
     match passed {

@@ -1,0 +1,154 @@
+//! The `compare` command. Cases go to stdout, and the tally to stderr.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc;
+use std::thread;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use conformance::compare::{Difference, Image, Judge, Release, Verdict, generate, minimise};
+use conformance::record::{as_comments, record};
+use conformance::{Exit, Sandbox};
+
+#[derive(Args)]
+pub(crate) struct Compare {
+    /// The Go launcher
+    reference: PathBuf,
+    /// The launcher to check
+    candidate: PathBuf,
+    /// Which release the reference is
+    #[arg(long, default_value = "go-v0.21.17")]
+    from: Release,
+    /// How many images
+    #[arg(short = 'n', long, default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
+    runs: u64,
+    /// The first image's seed; the others follow on
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many images to print for each kind of difference
+    #[arg(long, default_value_t = 1)]
+    examples: usize,
+    /// Print images as generated, without shrinking them
+    #[arg(long)]
+    whole: bool,
+    /// Images to run at once [default: the number of CPUs]
+    #[arg(short, long)]
+    jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Default)]
+struct Tally {
+    started: u64,
+    refused: u64,
+    excused: u64,
+    excuses: BTreeMap<&'static str, u64>,
+    /// The seeds for each kind.
+    differences: BTreeMap<String, Vec<u64>>,
+}
+
+impl Compare {
+    pub(crate) fn run(&self) -> Result<bool> {
+        let judge = Judge {
+            reference: Sandbox::new(&self.reference),
+            candidate: Sandbox::new(&self.candidate),
+        };
+        let as_root = nix::unistd::geteuid().is_root();
+        if !as_root {
+            eprintln!("SKIPPED permissions: running an image as another user needs root");
+        }
+        let jobs = self.jobs.map_or_else(thread::available_parallelism, Ok)?;
+        let taken = AtomicU64::new(0);
+        let mut tally = Tally::default();
+        thread::scope(|scope| {
+            let (sender, verdicts) = mpsc::sync_channel(jobs.get());
+            for _ in 0..jobs.get() {
+                let (sender, judge, taken) = (sender.clone(), &judge, &taken);
+                scope.spawn(move || {
+                    while let index = taken.fetch_add(1, Ordering::Relaxed)
+                        && index < self.runs
+                    {
+                        let seed = self.seed.wrapping_add(index);
+                        let image = generate(seed, self.from, as_root);
+                        if sender.send((seed, judge.judge(&image), image)).is_err() {
+                            break;
+                        }
+                    }
+                });
+            }
+            drop(sender);
+            for (seed, verdict, image) in verdicts {
+                let verdict = verdict.with_context(|| format!("seed {seed}"))?;
+                let place = tally.add(seed, &verdict);
+                if let Verdict::Different(difference) = verdict
+                    && place < self.examples
+                {
+                    self.print(&judge, image, difference)?;
+                }
+            }
+            anyhow::Ok(())
+        })?;
+        tally.print();
+        Ok(tally.differences.is_empty())
+    }
+
+    fn print(&self, judge: &Judge, mut image: Image, mut difference: Difference) -> Result<()> {
+        if !self.whole {
+            (image, difference) = minimise(judge, image, difference)?;
+        }
+        let comments = as_comments("the candidate", &difference.candidate);
+        Ok(writeln!(
+            io::stdout(),
+            "{comments}{}",
+            record(&image.to_case(), &difference.reference)
+        )?)
+    }
+}
+
+impl Tally {
+    /// Returns how many differences of this kind came before.
+    fn add(&mut self, seed: u64, verdict: &Verdict) -> usize {
+        match verdict {
+            Verdict::Same(outcome) if outcome.exit == Exit::Code(0) => self.started += 1,
+            Verdict::Same(_) => self.refused += 1,
+            Verdict::Excused(kinds) => {
+                self.excused += 1;
+                for kind in kinds {
+                    *self.excuses.entry(kind).or_default() += 1;
+                }
+            }
+            Verdict::Different(difference) => {
+                let seeds = self.differences.entry(difference.kind()).or_default();
+                seeds.push(seed);
+                return seeds.len() - 1;
+            }
+        }
+        0
+    }
+
+    fn print(&self) {
+        eprintln!("{:7} the same, with exit code 0", self.started);
+        eprintln!("{:7} the same, with a failure", self.refused);
+        eprintln!(
+            "{:7} different by rule; an image may need several",
+            self.excused
+        );
+        for (kind, count) in &self.excuses {
+            eprintln!("{count:11} {kind}");
+        }
+        eprintln!(
+            "{:7} different otherwise",
+            self.differences.values().map(Vec::len).sum::<usize>()
+        );
+        for (kind, seeds) in &self.differences {
+            eprintln!(
+                "{:11} {kind}; seeds {:?}",
+                seeds.len(),
+                &seeds[..seeds.len().min(5)]
+            );
+        }
+    }
+}
