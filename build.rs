@@ -1,17 +1,40 @@
-//! Links the binary with no C library and no start-up files.
+//! Refuses a target that `src/sys` has no code for, and links the binary with no C library and no
+//! start-up files.
+
+use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=launcher.ld");
-    let script = concat!("-T", env!("CARGO_MANIFEST_DIR"), "/launcher.ld");
+    if !target_is_supported() {
+        println!(
+            "cargo::error=cnb-launcher supports Linux on x86-64 and arm64 only, not {}; \
+             docs/architecture.md says how to add a CPU",
+            variable("TARGET")
+        );
+        return;
+    }
+    let script = format!("-T{}/launcher.ld", variable("CARGO_MANIFEST_DIR"));
     let flags = [
         "-nostartfiles",
         "-nostdlib",
         "-static",
         "-no-pie",
         "-Wl,--build-id=none,--no-eh-frame-hdr,-z,norelro",
-        script,
+        &script,
     ];
     for flag in flags {
         println!("cargo::rustc-link-arg-bins={flag}");
     }
+}
+
+fn target_is_supported() -> bool {
+    let target = |key| variable(&format!("CARGO_CFG_TARGET_{key}"));
+    matches!(target("ARCH").as_str(), "x86_64" | "aarch64")
+        && target("OS") == "linux"
+        && target("ENDIAN") == "little"
+        && target("POINTER_WIDTH") == "64"
+}
+
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_default()
 }
