@@ -1,0 +1,83 @@
+//! The archives, their checksums and their SBOMs.
+
+use std::fs;
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::support::{self, CPUS, CRATES, NATIVE, SBOMS, dist, run, scratch, unpack, version_of};
+
+#[test]
+fn every_archive_matches_its_checksum() -> Result<()> {
+    let mut check = Command::new("sha256sum");
+    let printed = run(check
+        .args(["--strict", "-c", "SHA256SUMS"])
+        .current_dir(dist()))?;
+    for (cpu, _) in CPUS {
+        assert!(printed.contains(&format!("{cpu}.tar.gz: OK")), "{printed}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_archive_holds_the_programs_the_licence_and_the_sboms() -> Result<()> {
+    let folder = scratch()?;
+    for (cpu, _) in CPUS {
+        let mut expected = [&["LICENSE", "launcher"], &SBOMS[..]].concat();
+        expected.extend((cpu == NATIVE).then_some("cnb-image"));
+        expected.sort_unstable();
+        let listing = fs::read_dir(unpack(cpu, &folder)?)?.map(|entry| Ok(entry?.file_name()));
+        let mut found = listing.collect::<Result<Vec<_>>>()?;
+        found.sort();
+        assert_eq!(found, expected, "{cpu}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_archives_launchers_run() -> Result<()> {
+    let folder = scratch()?;
+    support::assert_launches(&unpack(NATIVE, &folder)?.join("launcher"))?;
+    let arm64 = unpack("arm64", &folder)?.join("launcher");
+    let printed = run(Command::new("qemu-aarch64-static")
+        .arg(arm64)
+        .arg("--version"))?;
+    assert!(printed.contains(&version_of("cnb-launcher")?), "{printed}");
+    Ok(())
+}
+
+#[test]
+fn syft_reads_the_linked_crates_and_their_licences_from_each_sbom() -> Result<()> {
+    let folder = scratch()?;
+    for (cpu, _) in CPUS {
+        let unpacked = unpack(cpu, &folder)?;
+        for sbom in SBOMS {
+            let found = support::crates_by_syft(&[&"convert", &unpacked.join(sbom)])?;
+            let names = Vec::from_iter(found.iter().map(|package| &package["name"]));
+            assert_eq!(names, CRATES, "{cpu} {sbom}");
+            for (package, name) in found.iter().zip(CRATES) {
+                assert_eq!(package["version"], version_of(name)?, "{cpu} {sbom}");
+                let licence = package["licenses"][0]["spdxExpression"].as_str();
+                assert!(
+                    licence.is_some_and(|it| !it.is_empty()),
+                    "{sbom}: {package}"
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn packing_the_same_programs_again_gives_the_same_release() -> Result<()> {
+    let folder = scratch()?;
+    let again = folder.path().join("again");
+    let mut pack = Command::new(env!("CARGO_BIN_EXE_dist"));
+    pack.arg("--to").arg(&again).arg("--cnb-image");
+    pack.arg(unpack(NATIVE, &folder)?.join("cnb-image"));
+    for (cpu, _) in CPUS {
+        pack.arg(unpack(cpu, &folder)?.join("launcher"));
+    }
+    run(pack.current_dir(testkit::repository()))?;
+    run(Command::new("diff").arg("-r").args([again, dist()])).map(drop)
+}

@@ -1,0 +1,94 @@
+//! The launcher image, and swaps with the released programs.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+
+use crate::support::{self, CPUS, CRATES, NATIVE, SBOMS, dist, run, scratch, unpack, version_of};
+
+fn oci(layout: &Path) -> OsString {
+    OsString::from_iter(["oci:".as_ref(), layout.as_os_str()])
+}
+
+fn launcher_image() -> Result<OsString> {
+    let mut name = oci(&dist().join("launcher-image"));
+    name.push(format!(":{}", version_of("cnb-launcher")?));
+    Ok(name)
+}
+
+/// The files of the image for one CPU, as skopeo picks it.
+fn files_of(image: OsString, cpu: &str) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
+    let folder = scratch()?;
+    let mut copy = Command::new("skopeo");
+    copy.args([
+        "--insecure-policy",
+        "--override-arch",
+        cpu,
+        "copy",
+        "--dest-compress",
+    ]);
+    run(copy.arg(image).arg("dir:.").current_dir(&folder))?;
+    let manifest: Value = serde_json::from_slice(&fs::read(folder.path().join("manifest.json"))?)?;
+    let mut files = BTreeMap::new();
+    for layer in manifest["layers"].as_array().context("no layers")? {
+        let blob = layer["digest"]
+            .as_str()
+            .and_then(|it| it.strip_prefix("sha256:"));
+        files.extend(support::files_in(
+            &folder.path().join(blob.context("no digest")?),
+        )?);
+    }
+    Ok(files)
+}
+
+#[test]
+fn the_launcher_image_holds_just_each_archives_launcher_and_sboms() -> Result<()> {
+    let folder = scratch()?;
+    for (cpu, in_images) in CPUS {
+        let unpacked = unpack(cpu, &folder)?;
+        let mut expected = BTreeMap::new();
+        for name in SBOMS.into_iter().chain(["launcher"]) {
+            let path = Path::new("/cnb/lifecycle").join(name);
+            expected.insert(path, fs::read(unpacked.join(name))?);
+        }
+        let found = files_of(launcher_image()?, in_images)?;
+        assert!(found == expected, "{cpu}: {:?}", found.keys());
+    }
+    Ok(())
+}
+
+#[test]
+fn a_swap_takes_the_unpacked_archive_or_the_image_with_the_same_result() -> Result<()> {
+    let folder = scratch()?;
+    let unpacked = unpack("x86-64", &folder)?;
+    let cnb_image = unpack(NATIVE, &folder)?.join("cnb-image");
+    let app = testkit::repository().join("tools/testdata/images/app-p0.15-oci");
+    let swap = |to: &str, flags: &[OsString]| -> Result<Value> {
+        let mut swap = Command::new(&cnb_image);
+        swap.arg("swap").arg(oci(&app)).args(["--json", "--to", to]);
+        let report: Value = serde_json::from_str(&run(swap.args(flags).current_dir(&folder))?)?;
+        assert_eq!(report["status"], json!("changed"), "{report}");
+        Ok(report["new_digest"].clone())
+    };
+    let by_image = swap(
+        "oci:by-image",
+        &["--launcher-image".into(), launcher_image()?],
+    )?;
+    assert_eq!(swap("oci:by-archive", &[])?, by_image);
+
+    let swapped = folder.path().join("by-archive");
+    let files = files_of(oci(&swapped), "amd64")?;
+    let launcher = files.get(Path::new("/cnb/lifecycle/launcher"));
+    assert!(launcher == Some(&fs::read(unpacked.join("launcher"))?));
+
+    let flags = ["--from=oci-dir", "--select-catalogers=+sbom-cataloger"];
+    let found = support::crates_by_syft(&[&"scan", &swapped, &flags[0], &flags[1]])?;
+    let names = BTreeSet::from_iter(found.iter().filter_map(|package| package["name"].as_str()));
+    assert_eq!(names, BTreeSet::from(CRATES));
+    Ok(())
+}

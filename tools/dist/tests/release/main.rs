@@ -1,0 +1,7 @@
+//! Checks of a release: the files that `make dist` wrote, and the other ways to get the programs.
+
+mod archives;
+mod builds;
+mod image;
+mod install;
+mod support;
