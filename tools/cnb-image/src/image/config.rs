@@ -90,12 +90,7 @@ impl Config {
     }
 
     pub(crate) fn platform(&self) -> Platform {
-        let field = |name| json::text(&self.0, &[name]).unwrap_or_default().to_owned();
-        Platform {
-            os: field("os"),
-            cpu: field("architecture"),
-            variant: field("variant"),
-        }
+        Platform::read(&self.0)
     }
 }
 
@@ -112,6 +107,16 @@ pub(crate) struct Platform {
 }
 
 impl Platform {
+    /// From a config, or from the `platform` of an index entry.
+    pub(crate) fn read(object: &Object) -> Self {
+        let field = |name| json::text(object, &[name]).unwrap_or_default().to_owned();
+        Self {
+            os: field("os"),
+            cpu: field("architecture"),
+            variant: field("variant"),
+        }
+    }
+
     pub(crate) fn of_this_machine() -> Self {
         let cpu = match std::env::consts::ARCH {
             "x86_64" => "amd64",

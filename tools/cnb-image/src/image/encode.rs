@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::Image;
+use super::config::Platform;
 use super::media::{self, Family};
 use super::tree::{Entry, Index, Tree};
 use crate::blob::Blob;
@@ -16,6 +17,8 @@ pub(crate) struct Encoded {
     /// The manifests under an index, children first.
     pub(crate) children: Vec<Manifest>,
     pub(crate) root: Manifest,
+    /// Absent for an index.
+    pub(crate) platform: Option<Platform>,
     /// Attestations and signatures left out because what they describe has changed.
     pub(crate) dropped: usize,
 }
@@ -44,6 +47,10 @@ pub(crate) fn encode(tree: &Tree, required: Option<Family>) -> Result<Encoded> {
         blobs: encoder.blobs,
         children: encoder.children,
         root,
+        platform: match tree {
+            Tree::Image(image) => Some(image.config.platform()),
+            _ => None,
+        },
         dropped: encoder.dropped,
     })
 }

@@ -12,6 +12,7 @@ use crate::blob::{Blob, CHUNK, Origin};
 use crate::digest::{Digest, wrong_size};
 use crate::error::{Error, Named, Result};
 use crate::format::json::{self, Object};
+use crate::image::config::Platform;
 use crate::image::encode::Encoded;
 use crate::image::media::{self, Family};
 use crate::image::tree::{Store, Tree};
@@ -87,8 +88,19 @@ impl Layout<'_> {
         let mut entries = json::list(&index, &["manifests"]).to_vec();
         let describe = |old| media::describe(old, image.root.media_type, &image.root.blob);
         if let Some(position) = self.position(&entries)? {
-            let old = entries[position].as_object().cloned();
-            entries[position] = describe(old.unwrap_or_default()).into();
+            let mut old = entries[position].as_object().cloned().unwrap_or_default();
+            // Runtimes choose by this, and it was written for the image that is being replaced.
+            let listed = old
+                .get("platform")
+                .and_then(Value::as_object)
+                .map(Platform::read);
+            if !listed
+                .zip(image.platform.as_ref())
+                .is_some_and(|(old, new)| old.matches(new))
+            {
+                json::remove(&mut old, &["platform"]);
+            }
+            entries[position] = describe(old).into();
         } else {
             let mut entry = describe(Object::new());
             json::set(&mut entry, &NAME, self.tag.unwrap_or("latest"));

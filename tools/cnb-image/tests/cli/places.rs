@@ -2,10 +2,12 @@
 
 use std::fs;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::http::Message;
-use crate::support::image::{Image, LAUNCHER, app_images, blob_path, gzip, read_json};
+use crate::support::image::{
+    Image, LAUNCHER, app_images, blob_path, gzip, read_json, root_of, set_root,
+};
 use crate::support::launchers::{AMD64, made_up, ours};
 use crate::support::need;
 use crate::support::proxy::{Proxy, count};
@@ -182,6 +184,19 @@ fn a_layouts_other_tags_stay() {
         "new"
     );
     sandbox.swap("oci:app").refused("latest, new");
+}
+
+#[test]
+fn a_layouts_entry_keeps_its_platform_only_while_that_is_true() {
+    let sandbox = Sandbox::with_app("app-p0.15");
+    let out = sandbox.path("out");
+    for (cpu, is_kept) in [("amd64", true), ("arm64", false)] {
+        let mut entry = Image::named("run-v1").store(&out);
+        entry["platform"] = json!({"os": "linux", "architecture": cpu});
+        set_root(&out, entry);
+        sandbox.swap("oci:app --to oci:out:latest").ok();
+        assert_eq!(root_of(&out)["platform"].is_object(), is_kept);
+    }
 }
 
 #[test]
