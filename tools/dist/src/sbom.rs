@@ -34,6 +34,7 @@ pub(crate) fn describe(launcher: &Program, linked: &Linked) -> Result<[File; 3]>
         &[&["scan", "dir:.", "-o=syft-json"], &source[..]].concat(),
     )?;
     add_licences(&mut native, linked)?;
+    forget_lock_file(&mut native)?;
     remove(&mut native, "/descriptor", "configuration")?;
     fs::write(folder.join("syft.json"), native.to_string())?;
 
@@ -59,8 +60,6 @@ fn syft(folder: &Path, arguments: &[&str]) -> Result<Value> {
             .args(arguments)
             .env("SYFT_CHECK_FOR_APP_UPDATE", "false")
             .env("SYFT_LOG_LEVEL", "error")
-            // Otherwise it records the lock file's owner and mode.
-            .env("SYFT_FILE_METADATA_SELECTION", "none")
             .current_dir(folder),
     )?;
     serde_json::from_str(&output).context("the output of syft")
@@ -86,6 +85,14 @@ fn add_licences(document: &mut Value, linked: &Linked) -> Result<()> {
         }]);
     }
     Ok(())
+}
+
+/// syft lists the file that it read, which is no part of the release.
+fn forget_lock_file(document: &mut Value) -> Result<()> {
+    if let Value::Array(relations) = field(document, "/artifactRelationships")? {
+        relations.retain(|relation| relation["type"] != "evident-by");
+    }
+    remove(document, "", "files")
 }
 
 fn field<'a>(document: &'a mut Value, pointer: &str) -> Result<&'a mut Value> {
