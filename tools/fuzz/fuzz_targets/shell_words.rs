@@ -51,10 +51,17 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert_eq!(split, plain_command(word));
         check_quoting(word);
     }
-    for shell in [Shell::Bash, Shell::Sh] {
-        check_paths_stay_text(shell, all[0]);
-        check_words_stay_text(shell, &all);
-    }
+    // Scripts are slow to check, so an input's length picks one kind.
+    let shell = [Shell::Bash, Shell::Sh][input.len() % 2];
+    let forms = [
+        Form::Script,
+        Form::AsTyped,
+        Form::Evaluated(1),
+        Form::Evaluated(all.len()),
+    ];
+    let form = forms[input.len() / 2 % forms.len()];
+    check_paths_stay_text(shell, form, all[0]);
+    check_words_stay_text(shell, form, &all);
 });
 
 fn references(word: &[u8]) -> Option<Vec<&[u8]>> {
@@ -113,60 +120,51 @@ fn unescape(mut text: &[u8]) -> Vec<u8> {
 }
 
 /// With any path, a script has the tokens that it has with a harmless one.
-fn check_paths_stay_text(shell: Shell, path: &[u8]) {
-    for form in [Form::Script, Form::AsTyped, Form::Evaluated(2)] {
-        let tokens_with = |path: &[u8]| {
-            let job = Job {
-                form,
-                words: &[b"app", b"$A"],
-                profiles: &[path],
-                working_dir: path,
-                hint: Some(path.to_vec()),
-            };
-            script_words(&job.script(shell))
+fn check_paths_stay_text(shell: Shell, form: Form, path: &[u8]) {
+    let tokens_with = |path: &[u8]| {
+        let job = Job {
+            form,
+            words: &[b"app", b"$A"],
+            profiles: &[path],
+            working_dir: path,
+            hint: Some(path.to_vec()),
         };
-        let mut expected = tokens_with(STAND_IN);
-        for token in expected.iter_mut().filter(|token| *token == STAND_IN) {
-            *token = path.to_vec();
-        }
-        assert_eq!(tokens_with(path), expected);
+        script_words(&job.script(shell))
+    };
+    let mut expected = tokens_with(STAND_IN);
+    for token in expected.iter_mut().filter(|token| *token == STAND_IN) {
+        *token = path.to_vec();
     }
+    assert_eq!(tokens_with(path), expected);
 }
 
 /// Words travel as parameters. A script may hold one only as a quoted whole, or if it is simple.
-fn check_words_stay_text(shell: Shell, all: &[&[u8]]) {
+fn check_words_stay_text(shell: Shell, form: Form, all: &[&[u8]]) {
     let mark = |(index, word): (usize, &&[u8])| [word, MARK, index.to_string().as_bytes()].concat();
     let marked: Vec<_> = all.iter().enumerate().map(mark).collect();
     let words: Vec<_> = marked.iter().map(Vec::as_slice).collect();
-    for form in [
-        Form::Script,
-        Form::AsTyped,
-        Form::Evaluated(1),
-        Form::Evaluated(words.len()),
-    ] {
-        let job = Job {
-            form,
-            words: &words,
-            profiles: &[b"/profile"],
-            working_dir: b"/app",
-            hint: None,
+    let job = Job {
+        form,
+        words: &words,
+        profiles: &[b"/profile"],
+        working_dir: b"/app",
+        hint: None,
+    };
+    for token in script_words(&job.script(shell)) {
+        let allowed = match form {
+            _ if !fuzz::contains(&token, MARK) => true,
+            Form::Script => {
+                // The script, or the name of its command with the `)` that follows.
+                let script = words[0].trim_ascii();
+                let name = token.strip_suffix(b")").unwrap_or(&token);
+                token.strip_prefix(b"exec ") == Some(script)
+                    || script.starts_with(name) && NO_SYNTAX.is_match(name)
+            }
+            Form::Evaluated(count) => {
+                words[..count].contains(&&token[..]) && references(&token).is_some()
+            }
+            Form::AsTyped => false,
         };
-        for token in script_words(&job.script(shell)) {
-            let allowed = match form {
-                _ if !fuzz::contains(&token, MARK) => true,
-                Form::Script => {
-                    // The script, or the name of its command with the `)` that follows.
-                    let script = words[0].trim_ascii();
-                    let name = token.strip_suffix(b")").unwrap_or(&token);
-                    token.strip_prefix(b"exec ") == Some(script)
-                        || script.starts_with(name) && NO_SYNTAX.is_match(name)
-                }
-                Form::Evaluated(count) => {
-                    words[..count].contains(&&token[..]) && references(&token).is_some()
-                }
-                Form::AsTyped => false,
-            };
-            assert!(allowed, "{form:?}: {}", token.escape_ascii());
-        }
+        assert!(allowed, "{form:?}: {}", token.escape_ascii());
     }
 }
