@@ -11,6 +11,7 @@ use crate::{scalar, tables};
 
 /// The launcher's limit on brackets, and on the parts of a key.
 const NESTING: usize = 80;
+const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(crate) type Table = BTreeMap<String, Value>;
 
@@ -27,7 +28,10 @@ pub(crate) enum Value {
 
 pub(crate) fn read(bytes: &[u8]) -> Option<Table> {
     // Go drops the marks of UTF-16 too, and goes on reading UTF-8.
-    let ([0xff, 0xfe, bytes @ ..] | [0xfe, 0xff, bytes @ ..] | bytes) = bytes;
+    let bytes = match bytes {
+        [0xff, 0xfe, rest @ ..] | [0xfe, 0xff, rest @ ..] if !rest.starts_with(UTF8_MARK) => rest,
+        _ => bytes,
+    };
     let source = Source::new(std::str::from_utf8(bytes).ok()?);
     let events = events(source)?;
     let (standard, errors) = DeTable::parse_recoverable(source.input());
