@@ -100,7 +100,7 @@ mod tests {
             let names = packages.iter().filter_map(|it| it["name"].as_str());
             assert_eq!(names.collect::<Vec<_>>().join(" "), expected);
             assert_eq!(
-                Vec::from_iter(licences.values()),
+                licences.values().collect::<Vec<_>>(),
                 vec!["MIT"; packages.len()]
             );
         }

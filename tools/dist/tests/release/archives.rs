@@ -53,7 +53,7 @@ fn syft_reads_the_linked_crates_and_their_licences_from_each_sbom() -> Result<()
         let unpacked = unpack(cpu, &folder)?;
         for sbom in SBOMS {
             let found = support::crates_by_syft(&[&"convert", &unpacked.join(sbom)])?;
-            let names = Vec::from_iter(found.iter().map(|package| &package["name"]));
+            let names: Vec<_> = found.iter().map(|package| &package["name"]).collect();
             assert_eq!(names, CRATES, "{cpu} {sbom}");
             for (package, name) in found.iter().zip(CRATES) {
                 assert_eq!(package["version"], version_of(name)?, "{cpu} {sbom}");

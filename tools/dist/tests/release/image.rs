@@ -88,7 +88,7 @@ fn a_swap_takes_the_unpacked_archive_or_the_image_with_the_same_result() -> Resu
 
     let flags = ["--from=oci-dir", "--select-catalogers=+sbom-cataloger"];
     let found = support::crates_by_syft(&[&"scan", &swapped, &flags[0], &flags[1]])?;
-    let names = BTreeSet::from_iter(found.iter().filter_map(|package| package["name"].as_str()));
-    assert_eq!(names, BTreeSet::from(CRATES));
+    let names = found.iter().filter_map(|package| package["name"].as_str());
+    assert_eq!(names.collect::<BTreeSet<_>>(), BTreeSet::from(CRATES));
     Ok(())
 }
