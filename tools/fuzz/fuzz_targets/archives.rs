@@ -57,9 +57,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         header.set_cksum();
         block.copy_from_slice(header.as_bytes());
     }
-    tar.truncate(tar.len() - patches.last().map_or(0, |&byte| usize::from(byte) * 4));
-    // This slices the tar by each extent, and so fails on one that lies outside.
+    // `images` slices the tar by each extent, and so fails on one that lies outside. The cut is
+    // one byte into the last block before the two that end a tar.
     images(&tar);
+    images(&tar[..(tar.len() + 1).saturating_sub(3 * BLOCK)]);
     for (path, node) in find(&tar).unwrap_or_default() {
         assert!(WANTED.iter().any(|wanted| wanted.as_bytes() == path));
         assert!(!matches!(node, Node::File { content, .. } if !fuzz::contains(&tar, &content)));
