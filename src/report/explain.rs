@@ -146,24 +146,24 @@ fn add_environment(out: &mut Vec<u8>, environment: &Environment<'_>) {
                 Action::Append => "append   ",
                 Action::Prepend | Action::PrependPath => "prepend  ",
             };
-            add!(
-                out,
-                "      %s%v\n",
-                action,
-                path::join(record.source.0, record.source.1)
-            );
+            add!(out, "      %s", action);
+            layout::path(out, &path::join(record.source.0, record.source.1));
+            out.push(b'\n');
         }
     }
-    add!(
-        out,
-        "  (and %s inherited as they are)\n",
-        crate::text::count(others)
-    );
+    if others > 0 {
+        add!(
+            out,
+            "  (and %s more, inherited and unchanged)\n",
+            crate::text::count(others)
+        );
+    }
 }
 
 /// One script, with a remark beside it or, if that does not fit, below it.
 fn add_script(out: &mut Vec<u8>, path: &[u8], remark: &[u8]) {
-    add!(out, "  %v", path);
+    layout::pad(out, 2);
+    layout::path(out, path);
     if !remark.is_empty() {
         let fits = layout::column(out) + remark.len() + 4 <= layout::WIDTH;
         add!(out, "%s(%s)", if fits { "  " } else { "\n      " }, remark);

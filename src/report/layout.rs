@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::split;
+use crate::bytes::{has, split};
 use crate::text::{add, text};
 
 pub(super) const WIDTH: usize = 80;
@@ -55,18 +55,35 @@ pub(super) fn words(out: &mut Vec<u8>, label: &str, words: &[&[u8]]) {
     out.push(b'\n');
 }
 
-/// `NAME=value`, continued after a backslash where a long list has a colon or a space.
-pub(super) fn assignment(out: &mut Vec<u8>, name: &[u8], value: &[u8]) {
-    add!(out, "  %v=", name);
-    let quoted = text!("%v", value);
+/// A quoted word to the end of the line. If it is too long, it continues after a backslash,
+/// at one of the `joints`.
+#[inline(never)]
+fn folded(out: &mut Vec<u8>, word: &[u8], joints: &[u8], indent: usize) {
+    let quoted = text!("%v", word);
+    let mut left = column(&quoted);
     for (index, piece) in quoted
-        .split_inclusive(|byte| matches!(byte, b':' | b' '))
+        .split_inclusive(|&byte| has(joints, byte))
         .enumerate()
     {
-        if index > 0 && column(out) + column(piece) >= WIDTH {
-            add!(out, "\\\n    ");
+        left -= column(piece);
+        // The last piece needs no room for a backslash.
+        if index > 0 && column(out) + column(piece) + usize::from(left > 0) > WIDTH {
+            add!(out, "\\\n");
+            pad(out, indent);
         }
         out.extend_from_slice(piece);
     }
+}
+
+/// A line with `NAME=value`.
+pub(super) fn assignment(out: &mut Vec<u8>, name: &[u8], value: &[u8]) {
+    add!(out, "  %v=", name);
+    folded(out, value, b": ", 4);
     out.push(b'\n');
+}
+
+/// A path, continued a little to the right of where it starts.
+pub(super) fn path(out: &mut Vec<u8>, path: &[u8]) {
+    let indent = column(out) + 2;
+    folded(out, path, b"/", indent);
 }

@@ -11,16 +11,6 @@
     clippy::cast_sign_loss
 )]
 
-#[cfg(not(all(
-    target_os = "linux",
-    target_endian = "little",
-    target_pointer_width = "64",
-    any(target_arch = "x86_64", target_arch = "aarch64")
-)))]
-compile_error!(
-    "cnb-launcher supports Linux on x86-64 and arm64 only; docs/architecture.md says how to add a CPU"
-);
-
 #[cfg_attr(target_arch = "aarch64", path = "aarch64.rs")]
 #[cfg_attr(not(target_arch = "aarch64"), path = "x86_64.rs")]
 mod cpu;

@@ -107,6 +107,8 @@ const TOO_DEEP: &str = "nested more than 80 levels deep, which is the limit";
 /// Go drops a UTF-16 byte-order mark, and reads on if UTF-8 follows. Offsets start after it.
 fn without_utf16_mark(bytes: &[u8]) -> &[u8] {
     match bytes {
+        // The lexer would drop this one as well, and Go drops only one.
+        [_, _, 0xef, 0xbb, 0xbf, ..] => bytes,
         [0xff, 0xfe, rest @ ..] | [0xfe, 0xff, rest @ ..] => rest,
         _ => bytes,
     }
