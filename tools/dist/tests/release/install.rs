@@ -13,6 +13,13 @@ fn install(root: &Path) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["install", "--locked", "--root"]).arg(root);
     cargo.current_dir(root);
+    // `ring` is built again whenever these differ, and `cargo test` sets them.
+    for (name, _) in std::env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            cargo.env_remove(name);
+        }
+    }
     cargo
 }
 
