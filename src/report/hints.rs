@@ -50,16 +50,7 @@ pub(super) fn say(error: &Error, progress: &Progress) {
             path,
             text,
             ref mistake,
-        } => {
-            let (number, line) = toml::line_at(text, mistake.offset);
-            let line = line.trim_ascii();
-            hint!(
-                "%v, line %s: %v",
-                path,
-                count(number),
-                line.get(..120).unwrap_or(line)
-            );
-        }
+        } => broken_line(path, text, mistake.offset),
         Error::Usage { .. } => hint!("launcher --help shows the usage"),
         Error::AppDirectory(ref cause) => {
             file(cause, "");
@@ -96,6 +87,25 @@ pub(super) fn say(error: &Error, progress: &Progress) {
                 start(error, launch.image, &launch.environment);
             }
         }
+    }
+}
+
+fn broken_line(path: &[u8], text: &[u8], offset: usize) {
+    let (number, line) = toml::line_at(text, offset);
+    let line = line.trim_ascii();
+    hint!(
+        "%v, line %s: %v",
+        path,
+        count(number),
+        line.get(..120).unwrap_or(line)
+    );
+    if ["\u{a0}", "\u{201c}", "\u{2018}"]
+        .iter()
+        .any(|mark| contains(line, mark.as_bytes()))
+    {
+        hint!(
+            "it holds a no-break space or a curly quote, as text pasted from a document may; retype it"
+        );
     }
 }
 

@@ -139,7 +139,8 @@ impl Job<'_> {
     ///
     /// - no option is set, and nothing is exported that a new Bash resets or reads;
     /// - each variable in a word is exported or unset, and has no newline for `$(…)` to trim;
-    /// - the command is a file, and `bash` in PATH is this Bash.
+    /// - the command is a file with an absolute path, since `exec` would make a script's `$0` one;
+    /// - `bash` in PATH is this Bash.
     fn shortcut(&self, evaluated: usize) -> Option<Vec<u8>> {
         let (mut tests, mut command) = (Vec::new(), Vec::new());
         for (position, word) in self.words.iter().enumerate() {
@@ -172,11 +173,12 @@ impl Job<'_> {
         // An ordinary command gets its own path in `_`, and one started by `exec` does not.
         let shortcut = text!(
             "[[ $- == hBc && BASH_VERSINFO -ge 5 && ${PATH@a}$EXECIGNORE == x && %s != *x*%s ]] \
-             && builtin hash -r -- bash%s 2>&- && [[ ${BASH_CMDS[bash]} -ef /bin/bash && -f %s && -x %s ]] \
+             && builtin hash -r -- bash%s 2>&- && [[ ${BASH_CMDS[bash]} -ef /bin/bash && %s == /* && -f %s && -x %s ]] \
              && _=%s exec --%s\n",
             attributes,
             tests,
             find,
+            program,
             program,
             program,
             program,
