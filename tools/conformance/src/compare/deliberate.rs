@@ -269,9 +269,10 @@ fn pin_bash(image: &mut Image) {
             .remove(APP_PROFILE)
             .filter(|_| !case.modes.contains_key(APP_PROFILE));
         case.modes.remove(APP_PROFILE);
-        let parts = script
-            .into_iter()
-            .chain(["\nhash -p /bin/bash bash\n".into()]);
+        let pin = Content::from("\nhash -p /bin/bash bash\n");
+        // An earlier profile may have gone there, and `.profile` is a relative path.
+        case.files.insert("/tmp/.profile".into(), pin.clone());
+        let parts = script.into_iter().chain([pin]);
         case.files
             .insert(APP_PROFILE.into(), Content::Parts(parts.collect()));
     }

@@ -6,12 +6,12 @@ use super::image::Oddity;
 use crate::sandbox::Error;
 use crate::{Exit, Outcome, Sandbox};
 
-const MAP_ORDER: &str = "Go's own outcome varies with map order";
+const VARIES: &str = "Go's own outcome varies from run to run";
 const TOML_WORDING: &str = "a TOML error is worded differently after Go's prefix";
 const GO_PANICS: &str = "Go panics on an empty command, and the launcher reports it";
 
 /// Go visits two entries of a small map in the rarer order once in eight times.
-const MAP_ORDER_TRIES: usize = 120;
+const TRIES: usize = 120;
 
 pub struct Judge {
     pub reference: Sandbox,
@@ -49,8 +49,8 @@ impl Judge {
             };
             let mut found = agreement(&outcome, &candidate);
             if found.is_none() && may_vary(image, &outcome, &candidate) {
-                kinds.push(MAP_ORDER);
-                for _ in 0..MAP_ORDER_TRIES {
+                kinds.push(VARIES);
+                for _ in 0..TRIES {
                     outcome = run(&self.reference, &rewritten)?;
                     found = agreement(&outcome, &candidate);
                     if found.is_some() {
@@ -135,6 +135,7 @@ fn agreement(reference: &Outcome, candidate: &Outcome) -> Option<Vec<&'static st
 
 /// Go ranges over a map to check a layer's `bin` and `lib`, to match keys in any letter case,
 /// and to list the variables, of which `A` and `A=B` are one to whoever reads the list.
+/// A command that is joined into a script can also start a job that races with the exit.
 fn may_vary(image: &Image, reference: &Outcome, candidate: &Outcome) -> bool {
     let has_twin_keys = image.processes.iter().any(|process| {
         matches!(process.oddity, Some(Oddity::Also(key, _)) if key.starts_with(char::is_uppercase))
@@ -142,7 +143,16 @@ fn may_vary(image: &Image, reference: &Outcome, candidate: &Outcome) -> bool {
     let has_twin_variables = image.rest.files.iter().any(|(path, content)| {
         path.contains("/A=B") || content.bytes().windows(5).any(|text| text == br#""A=B""#)
     });
+    let has_background_job = image.processes.iter().any(|process| {
+        !process.direct
+            && process
+                .command
+                .iter()
+                .skip(1)
+                .any(|word| word.contains('&'))
+    });
     has_twin_keys
+        || has_background_job
         || has_twin_variables
         || [reference, candidate]
             .iter()
