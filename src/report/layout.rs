@@ -87,3 +87,14 @@ pub(super) fn path(out: &mut Vec<u8>, path: &[u8]) {
     let indent = column(out) + 2;
     folded(out, path, b"/", indent);
 }
+
+/// Such as `web, worker`.
+#[inline(never)]
+pub(super) fn listed(names: &[&[u8]]) -> Vec<u8> {
+    let mut out = Vec::new();
+    for name in names {
+        let template = if out.is_empty() { "%v" } else { ", %v" };
+        add!(&mut out, template, name);
+    }
+    out
+}

@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::hints::listed;
-use super::layout::{row, words};
+use super::layout::{listed, row, words};
 use crate::image::Image;
 use crate::select::{borrow_all, is_eligible};
 use crate::text::add;

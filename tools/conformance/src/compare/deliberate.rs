@@ -162,14 +162,11 @@ fn move_plain_files(image: &mut Image) {
 /// Go looks for `./run` in the app's directory, and then executes the one in `working-dir`.
 fn mirror_relative_command(image: &mut Image) {
     const IN_APP_DIR: &str = "/workspace/run";
-    let relative = image
+    let mut relative = image
         .processes
         .iter()
         .filter(|process| process.direct && process.command[0] == "./run");
-    let Some(folder) = relative
-        .filter_map(|process| process.working_dir.as_deref())
-        .next()
-    else {
+    let Some(folder) = relative.find_map(|process| process.working_dir.as_deref()) else {
         return;
     };
     let target = match folder {

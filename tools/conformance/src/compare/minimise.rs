@@ -72,7 +72,7 @@ pub fn minimise(
             while cut(&mut smaller, n) {
                 match judge.judge(&smaller) {
                     Ok(Verdict::Different(found)) if found.kind() == kind => {
-                        (image, difference) = (smaller, found)
+                        (image, difference) = (smaller, found);
                     }
                     Err(error @ Error::Unavailable(_)) => return Err(error),
                     // A cut can also leave a mode without its file.

@@ -164,12 +164,7 @@ impl Generator {
         if self.chance(65) {
             return folder.to_owned();
         }
-        let kinds: Vec<_> = self
-            .image
-            .processes
-            .iter()
-            .map(|process| process.kind)
-            .collect();
+        let kinds = self.kinds();
         let subfolder = format!("{folder}/{}", self.pick(&kinds));
         self.now_and_then_something_else(&subfolder);
         subfolder
@@ -228,9 +223,9 @@ impl Generator {
                 self.launch_folder(&format!("{layer}/profile.d"))
             );
             if self.chance(4) {
-                self.odd_link(&path)
+                self.odd_link(&path);
             } else {
-                self.profile(&path)
+                self.profile(&path);
             }
         }
     }

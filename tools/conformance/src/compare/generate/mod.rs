@@ -52,6 +52,15 @@ struct Generator {
 }
 
 impl Generator {
+    /// The process types so far.
+    fn kinds(&self) -> Vec<&'static str> {
+        self.image
+            .processes
+            .iter()
+            .map(|process| process.kind)
+            .collect()
+    }
+
     fn chance(&mut self, percent: u8) -> bool {
         self.random.u8(..100) < percent
     }

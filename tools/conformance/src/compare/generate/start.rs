@@ -38,12 +38,7 @@ impl Generator {
     }
 
     fn argv(&mut self) -> Vec<String> {
-        let kinds: Vec<_> = self
-            .image
-            .processes
-            .iter()
-            .map(|process| process.kind)
-            .collect();
+        let kinds = self.kinds();
         let kind = self.pick(&kinds);
         let (start, most_words) = match self.random.u8(..100) {
             0..35 => (vec![kind], 0),
