@@ -24,3 +24,8 @@ fn a_mark_of_utf16_before_utf8_text_is_dropped() {
         assert_eq!(helper_output::check(text).unwrap()["A"], "b");
     }
 }
+
+#[test]
+fn a_second_byte_order_mark_is_refused() {
+    assert_eq!(helper_output::check(b"\xff\xfe\xef\xbb\xbfA = 'b'"), None);
+}
