@@ -12,7 +12,7 @@ use crate::support::launchers::{AMD64, made_up, ours};
 use crate::support::need;
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
-use crate::support::sandbox::{Run, Sandbox};
+use crate::support::sandbox::{Run, Sandbox, tool};
 
 fn launcher_version(sandbox: &Sandbox, place: &str) -> Value {
     let mut found = sandbox
@@ -230,7 +230,7 @@ fn an_archives_other_images_and_its_compression_stay() {
         "7.7.7"
     );
     // skopeo 1.9 misreads any compressed archive, even one of its own.
-    sandbox.run("gunzip", "-S .tar all.tar").ok();
+    sandbox.run(need!(tool("gunzip")), "-S .tar all.tar").ok();
     need!(sandbox.skopeo_copy("docker-archive:all:b:v1 oci:copy:v1"));
     assert_eq!(sandbox.load("copy").file(LAUNCHER).unwrap().content, ours());
 }

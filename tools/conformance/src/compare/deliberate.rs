@@ -43,8 +43,8 @@ pub const RULES: [Rule; 12] = [
         rewrite: protect_echo_flags,
     },
     Rule {
-        name: "shell words: a lone * survives",
-        rewrite: protect_stars,
+        name: "shell words: no word is a glob",
+        rewrite: protect_wildcards,
     },
     Rule {
         name: "shell words: white space survives",
@@ -194,9 +194,11 @@ fn protect_echo_flags(image: &mut Image) {
     }
 }
 
-fn protect_stars(image: &mut Image) {
+fn protect_wildcards(image: &mut Image) {
     for word in shell_words(image) {
-        *word = word.replace(" * ", &format!(" {} ", literal("*")));
+        for wildcard in ["*", "?", "["] {
+            *word = word.replace(wildcard, &literal(wildcard));
+        }
     }
 }
 
