@@ -19,7 +19,8 @@ SECTIONS {
 
   . = ALIGN(CONSTANT(MAXPAGESIZE));
   .data : { *(.data .data.*) } :zeroed
-  .bss : { *(.bss .bss.*) } :zeroed
+  /* By name, the heap comes last, so its first page also holds the other statics. */
+  .bss : { *(.bss) *(SORT_BY_NAME(.bss.*)) } :zeroed
 
   /* Nothing unwinds. */
   /DISCARD/ : { *(.eh_frame .eh_frame_hdr .gcc_except_table .gcc_except_table.* .comment .note.*) }

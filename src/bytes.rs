@@ -77,8 +77,9 @@ pub(crate) fn split_digits(bytes: &[u8]) -> (&[u8], &[u8]) {
     split_while(bytes, |byte| byte.is_ascii_digit())
 }
 
+#[inline(never)]
 pub(crate) fn has(bytes: &[u8], byte: u8) -> bool {
-    split_once(bytes, byte).is_some()
+    bytes.contains(&byte)
 }
 
 #[inline(never)]

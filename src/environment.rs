@@ -3,7 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use crate::bytes::{concat, index_in, is_one_of, split, split_once};
+use crate::bytes::{concat, is_one_of, split, split_once};
 use crate::names::Names;
 
 /// The launcher's own settings, which the app does not inherit.
@@ -22,7 +22,8 @@ impl Inherited {
     pub(crate) fn get(self, name: &str) -> Option<&'static [u8]> {
         self.0
             .iter()
-            .find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="))
+            .filter(|entry| entry.get(name.len()) == Some(&b'='))
+            .find_map(|entry| entry.strip_prefix(name.as_bytes())?.get(1..))
             .filter(|value| !value.is_empty())
     }
 }
@@ -44,16 +45,15 @@ impl Action {
         let Some((name, suffix)) = split_once(file_name, b'.') else {
             return (file_name, Some(without_suffix));
         };
-        // The empty suffix is the last word of the list: `NAME.` prepends as a path.
-        let actions = [
-            Self::Override,
-            Self::Default,
-            Self::Append,
-            Self::Prepend,
-            Self::PrependPath,
-        ];
-        let index = index_in("override default append prepend ", suffix);
-        (name, index.and_then(|index| actions.get(index).copied()))
+        let action = match suffix {
+            b"override" => Self::Override,
+            b"default" => Self::Default,
+            b"append" => Self::Append,
+            b"prepend" => Self::Prepend,
+            b"" => Self::PrependPath,
+            _ => return (name, None),
+        };
+        (name, Some(action))
     }
 }
 

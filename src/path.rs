@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::{has, split};
+use crate::bytes::{concat, split};
 
 /// `filepath.Join` of two parts.
 #[inline(never)]
@@ -40,6 +40,14 @@ pub(crate) fn join(folder: &[u8], name: &[u8]) -> Vec<u8> {
     path
 }
 
+/// [`join`] without the cleaning, for a path that it made and an entry of that folder.
+pub(crate) fn child(folder: &[u8], name: &[u8]) -> Vec<u8> {
+    match folder {
+        b"." | b"/" => join(folder, name),
+        _ => concat(&[folder, b"/", name]),
+    }
+}
+
 pub(crate) fn is_absolute(path: &[u8]) -> bool {
     path.first() == Some(&b'/')
 }
@@ -51,7 +59,9 @@ pub(crate) fn file_name(path: &[u8]) -> &[u8] {
 
 /// Whether `name` could be an entry of a directory, so that a listing tells if it exists.
 pub(crate) fn is_entry_name(name: &[u8]) -> bool {
-    name.len() <= 255 && !has(name, b'/') && !has(name, 0) && !matches!(name, b"." | b"..")
+    name.len() <= 255
+        && !name.iter().any(|byte| matches!(byte, b'/' | 0))
+        && !matches!(name, b"." | b"..")
 }
 
 #[cfg(test)]
@@ -74,6 +84,7 @@ mod tests {
         ] {
             let joined = join(folder.as_bytes(), name.as_bytes());
             assert_eq!(joined, expected.as_bytes(), "{folder} + {name}");
+            assert_eq!(child(&joined, b"entry"), join(&joined, b"entry"));
         }
     }
 }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use crate::error::{FileError, HelperFault};
 use crate::sys::Errno;
 use crate::sys::fd::{self, Fd, Standard};
+use crate::sys::placement::Placement;
 use crate::sys::process::{self, Fate, Pid, Program};
 use crate::sys::signal::{self, SIGCHLD, SIGINT, SIGKILL, SIGTERM, Signals};
 use crate::text::text;
@@ -23,6 +24,7 @@ pub(super) struct Supervisor {
     signals: Fd,
     mask_before: Signals,
     empty_input: Fd,
+    placement: Placement,
 }
 
 fn setup(call: &'static str, path: &'static [u8]) -> impl Fn(Errno) -> HelperFault {
@@ -31,6 +33,8 @@ fn setup(call: &'static str, path: &'static [u8]) -> impl Fn(Errno) -> HelperFau
 
 impl Supervisor {
     pub(super) fn new() -> Result<Self> {
+        // Each child would copy them, only to close them.
+        fd::close_dropped();
         let watched = if signal::was_ignored(SIGINT, false) {
             Signals::of(&[SIGCHLD, SIGTERM])
         } else {
@@ -38,6 +42,7 @@ impl Supervisor {
         };
         Ok(Self {
             watched,
+            placement: Placement::default(),
             mask_before: watched.block(),
             empty_input: Fd::open(None, b"/dev/null").map_err(setup("open", b"/dev/null"))?,
             signals: fd::with_room(|| watched.watch()).map_err(setup("create", b"signalfd"))?,
@@ -47,7 +52,13 @@ impl Supervisor {
     /// Runs a helper to its end, and returns what it wrote to descriptor 3.
     pub(super) fn run(&self, program: &Program, path: &[u8], stdout: Standard) -> Result<Vec<u8>> {
         let (reader, writer) = fd::with_room(Fd::pipe).map_err(setup("create", b"pipe"))?;
-        let spawned = program.spawn(&self.empty_input, stdout, &writer, self.mask_before);
+        let spawned = program.spawn(
+            &self.empty_input,
+            stdout,
+            &writer,
+            self.mask_before,
+            &self.placement,
+        );
         writer.close();
         let pid = spawned.map_err(HelperFault::Start)?;
         let mut answer = Vec::new();
@@ -118,7 +129,7 @@ impl Supervisor {
         HelperFault::Interrupted(stop.to_le_bytes()[0])
     }
 
-    /// Puts the signal mask back. A stop that came at the last moment still counts.
+    /// Puts the signal and CPU masks back. A stop that came at the last moment still counts.
     pub(super) fn finish(self) -> Result<()> {
         while let Some(signal) = self.watched.take(Some(0)) {
             if signal != SIGCHLD {
@@ -126,7 +137,9 @@ impl Supervisor {
             }
         }
         self.mask_before.set_as_mask();
-        Ok(())
+        self.placement
+            .release()
+            .map_err(setup("restore", b"CPU affinity"))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Layer, Layers, folder_error};
+use super::{Layer, Layers, Part, folder_error};
 use crate::bytes::{Bytes, concat, keep};
 use crate::environment::{Action, Change, Environment, Inherited};
 use crate::error::{Error, FileError, Result, Stage};
@@ -22,8 +22,8 @@ impl Layers {
         for (position, buildpack) in self.image.buildpacks.iter().enumerate() {
             let layers = self.of(position, buildpack, Stage::LayerRoots)?;
             for layer in layers {
-                add_root(environment, inherited, layer, "bin", b"PATH")?;
-                add_root(environment, inherited, layer, "lib", b"LD_LIBRARY_PATH")?;
+                add_root(environment, inherited, layer, Part::Bin, b"PATH")?;
+                add_root(environment, inherited, layer, Part::Lib, b"LD_LIBRARY_PATH")?;
             }
             let without_suffix = if buildpack.api.overrides_without_suffix() {
                 Action::Override
@@ -34,8 +34,8 @@ impl Layers {
                 let apply = &mut |folder, listing: &Listing| {
                     apply_folder(environment, folder, listing, without_suffix)
                 };
-                layer.each_folder("env", b"", Stage::EnvFiles, apply)?;
-                layer.each_folder("env.launch", process_type, Stage::EnvFiles, apply)?;
+                layer.each_folder(Part::Env, b"", Stage::EnvFiles, apply)?;
+                layer.each_folder(Part::EnvLaunch, process_type, Stage::EnvFiles, apply)?;
             }
         }
         Ok(())
@@ -47,7 +47,7 @@ fn add_root(
     environment: &mut Environment<'static>,
     inherited: Inherited,
     layer: &Layer,
-    part: &str,
+    part: Part,
     name: Bytes,
 ) -> Result<()> {
     let known = layer.has(part);

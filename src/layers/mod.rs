@@ -5,7 +5,7 @@ pub(crate) mod scripts;
 
 use alloc::vec::Vec;
 
-use crate::bytes::{Bytes, concat, index_in, keep};
+use crate::bytes::{Bytes, concat, keep};
 use crate::error::{Error, FileError, Result, Stage};
 use crate::image::{Buildpack, Image};
 use crate::path;
@@ -13,7 +13,25 @@ use crate::sys::dir::{self, Kind, Listing};
 use crate::sys::{Errno, fs};
 
 /// What a layer can hold that matters to a launch.
-const PARTS: &str = "bin lib env env.launch exec.d profile.d";
+#[derive(Clone, Copy)]
+enum Part {
+    Bin,
+    Lib,
+    Env,
+    EnvLaunch,
+    ExecD,
+    ProfileD,
+}
+
+/// In the order of [`Part`].
+const PART_NAMES: [Bytes; 6] = [
+    b"bin",
+    b"lib",
+    b"env",
+    b"env.launch",
+    b"exec.d",
+    b"profile.d",
+];
 
 /// Looking for six names is quicker than listing a layer with more entries than fit in this.
 const SMALL_LISTING: usize = 3072;
@@ -21,34 +39,36 @@ const SMALL_LISTING: usize = 3072;
 #[derive(Clone, Copy)]
 pub(crate) struct Layer {
     path: Bytes,
-    /// One bit for each of [`PARTS`] that the layer's listing lacked.
+    /// One bit for each [`Part`] that the layer's listing lacked.
     absent: u8,
     /// One bit for each that is there and is no link.
     present: u8,
 }
 
 impl Layer {
-    fn part(&self, name: &str) -> Bytes {
-        keep(path::join(self.path, name.as_bytes()))
+    /// The layer's path is clean already, and stays so.
+    fn part(&self, part: Part) -> Bytes {
+        let name = PART_NAMES.get(part as usize).copied().unwrap_or_default();
+        keep(concat(&[self.path, b"/", name]))
     }
 
     /// Whether the part exists, if the listing settled that.
-    fn has(&self, name: &str) -> Option<bool> {
-        let bit = 1 << index_in(PARTS, name.as_bytes())?;
+    fn has(&self, part: Part) -> Option<bool> {
+        let bit = 1 << part as u8;
         ((self.absent | self.present) & bit != 0).then_some(self.present & bit != 0)
     }
 
     /// The part itself, then its folder for this process type: those that may exist, listed.
     fn each_folder(
         &self,
-        name: &str,
+        part: Part,
         process_type: Bytes,
         stage: Stage,
         visit: &mut dyn FnMut(Bytes, &Listing) -> Result<()>,
     ) -> Result<()> {
         let mut look = !path::is_entry_name(process_type);
-        if self.has(name) != Some(false) {
-            let folder = self.part(name);
+        if self.has(part) != Some(false) {
+            let folder = self.part(part);
             if let Some(listing) = list(folder, stage)? {
                 visit(folder, &listing)?;
                 look |= listing
@@ -62,7 +82,7 @@ impl Layer {
             }
         }
         if look && !process_type.is_empty() {
-            let folder = keep(path::join(self.part(name), process_type));
+            let folder = keep(path::join(self.part(part), process_type));
             if let Some(listing) = list(folder, stage)? {
                 visit(folder, &listing)?;
             }
@@ -121,7 +141,7 @@ impl Layers {
                 .iter()
                 .filter(|entry| entry.kind == Kind::Directory)
             {
-                let path = keep(path::join(folder, entry.name));
+                let path = keep(path::child(folder, entry.name));
                 let (absent, present) = if self.stale {
                     (0, 0)
                 } else {
@@ -149,7 +169,7 @@ fn survey(buildpack: &Listing, layer: &[u8]) -> (u8, u8) {
     };
     let (mut absent, mut present) = (u8::MAX, 0);
     for entry in &listing.entries {
-        if let Some(index) = index_in(PARTS, entry.name) {
+        if let Some(index) = PART_NAMES.iter().position(|name| *name == entry.name) {
             absent &= !(1 << index);
             present |= u8::from(entry.kind != Kind::Link) << index;
         }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Layer, Layers};
+use super::{Layer, Layers, Part};
 use crate::bytes::{Bytes, keep};
 use crate::error::{Error, FileError, Result, Stage};
 use crate::image::Buildpack;
@@ -17,14 +17,14 @@ impl Layers {
     /// Visits the helpers in order. Each folder is listed when its turn comes, because a helper
     /// may add others.
     pub(crate) fn each_helper(&mut self, process_type: Bytes, visit: Visitor<'_>) -> Result<()> {
-        self.each_script("exec.d", process_type, Stage::Helpers, visit)
+        self.each_script(Part::ExecD, process_type, Stage::Helpers, visit)
     }
 
     /// The layers' profile scripts, in order.
     pub(crate) fn profiles(&mut self, process_type: Bytes) -> Result<Vec<Bytes>> {
         let mut found = Vec::new();
         self.each_script(
-            "profile.d",
+            Part::ProfileD,
             process_type,
             Stage::Profiles,
             &mut |_, path| {
@@ -53,7 +53,7 @@ impl Layers {
     /// Visits the helpers of buildpacks too old to have any, which a launch never looks at.
     pub(crate) fn each_ignored_helper(&mut self, process_type: Bytes, visit: Visitor<'_>) {
         let _ = self.each_script(
-            "exec.d",
+            Part::ExecD,
             process_type,
             Stage::Profiles,
             &mut |buildpack, path| Ok(!buildpack.api.has_exec_d() && visit(buildpack, path)?),
@@ -63,7 +63,7 @@ impl Layers {
     #[inline(never)]
     fn each_script(
         &mut self,
-        part: &str,
+        part: Part,
         process_type: Bytes,
         stage: Stage,
         visit: Visitor<'_>,
@@ -88,7 +88,7 @@ impl Layers {
                         .iter()
                         .filter(|entry| entry.kind != Kind::Directory)
                     {
-                        self.stale |= visit(buildpack, keep(path::join(folder, entry.name)))?;
+                        self.stale |= visit(buildpack, keep(path::child(folder, entry.name)))?;
                     }
                     Ok(())
                 })?;

@@ -4,7 +4,6 @@
 use alloc::vec::Vec;
 
 use super::{Buildpack, Manifest, Process, Text};
-use crate::bytes::split;
 use crate::text::text;
 use crate::toml::{self, Item, Mistake, Place, Value};
 
@@ -33,13 +32,26 @@ impl<'a> Manifest<'a> {
             value,
             offset,
         } = item;
-        let known = match parent {
-            Place::ROOT => "processes buildpacks buildpack-default-process-type",
-            PROCESS => "type command args direct default buildpack-id working-dir exec-env",
-            BUILDPACK => "id api",
-            _ => "",
+        let known: &[&'static [u8]] = match parent {
+            Place::ROOT => &[
+                b"processes",
+                b"buildpacks",
+                b"buildpack-default-process-type",
+            ],
+            PROCESS => &[
+                b"type",
+                b"command",
+                b"args",
+                b"direct",
+                b"default",
+                b"buildpack-id",
+                b"working-dir",
+                b"exec-env",
+            ],
+            BUILDPACK => &[b"id", b"api"],
+            _ => &[b""],
         };
-        let known = || split(known.as_bytes(), b' ');
+        let known = || known.iter().copied();
         let Some(name) = known().find(|name| name.eq_ignore_ascii_case(key)) else {
             if let Some(name) = known().find(|name| is_near(key, name)) {
                 self.near_misses.push((offset, name));

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use linux_raw_sys::general as raw;
 
 use super::fd::{Fd, Standard, write_all};
+use super::placement::Placement;
 use super::signal::Signals;
 use super::{Errno, c_path, call, cpu, input, output};
 
@@ -75,6 +76,7 @@ struct Child<'a> {
     program: &'a Program<'a>,
     moves: &'a [(usize, usize)],
     mask: Signals,
+    placement: &'a Placement,
 }
 
 /// The descriptor on which a helper answers.
@@ -119,6 +121,7 @@ impl<'a> Program<'a> {
         stdout: Standard,
         answer: &Fd,
         mask: Signals,
+        placement: &Placement,
     ) -> Result<Pid, Errno> {
         let moves = &[(stdin.0, 0), (stdout.0, 1), (answer.0, ANSWER)];
         let program = self;
@@ -126,10 +129,12 @@ impl<'a> Program<'a> {
             program,
             moves,
             mask,
+            placement,
         };
+        placement.pin();
         let flags = raw::CLONE_VM | raw::CLONE_VFORK | raw::SIGCHLD;
         // SAFETY: `CLONE_VFORK` suspends this process until the child has called `execve` or
-        // exited. Until then the child only reads `child`, and no signal has a handler.
+        // exited. Until then the child alone uses `child`, and no signal has a handler.
         Errno::check(unsafe { cpu::clone_and_call(flags, become_child, input(&child)) }).map(Pid)
     }
 }
@@ -149,7 +154,9 @@ extern "C" fn become_child(address: usize) -> ! {
         Ok(())
     });
     child.mask.set_as_mask();
-    let errno = placed.map_or_else(|errno| errno, |()| child.program.execute());
+    let errno = placed
+        .and_then(|()| child.placement.settle_child())
+        .map_or_else(|errno| errno, |()| child.program.execute());
     let _ = write_all(Standard(ANSWER), &[0, errno.0 as u8]);
     exit(COULD_NOT_START)
 }

@@ -28,6 +28,8 @@ extern "C" fn _start() -> ! {
 /// environment as null-terminated arrays of C strings.
 unsafe extern "C" fn start(stack: *const *const u8) -> ! {
     /// Enough for an ordinary image. Pages that are never touched cost nothing.
+    // SAFETY: the section is zeroed memory. `launcher.ld` puts it after the other statics.
+    #[unsafe(link_section = ".bss.heap")]
     static mut FIRST_CHUNK: [u8; 192 << 10] = [0; 192 << 10];
     // SAFETY: this runs once, so the chunk is lent once. The stack is as described above.
     let (argv, environment) = unsafe {

@@ -13,6 +13,7 @@ use std::os::unix::ffi::OsStrExt;
 fn run(argv: &[&[u8]], environment: Vec<&[u8]>) -> i32 {
     let report = match argv.get(1).copied() {
         Some(b"--state") => process_state(),
+        Some(b"--cpus") => format!("{:?}\n", sys::allowed_cpus()),
         // The exit code is the only way to answer when stdout is closed.
         Some(b"--standard-fds") => {
             let open = (0..3).filter(|&fd| sys::is_open(fd));

@@ -15,6 +15,7 @@ type SignalSet = [u64; 16];
 unsafe extern "C" {
     fn fcntl(fd: c_int, command: c_int, ...) -> c_int;
     fn getrlimit(resource: c_int, limits: *mut [u64; 2]) -> c_int;
+    fn sched_getaffinity(pid: c_int, size: usize, mask: *mut [u8; 128]) -> c_int;
     fn signal(number: c_int, handler: usize) -> usize;
     fn sigprocmask(how: c_int, new: *const SignalSet, old: *mut SignalSet) -> c_int;
     fn umask(mask: u32) -> u32;
@@ -77,4 +78,13 @@ pub(crate) fn take_umask() -> u32 {
 pub(crate) fn has_children() -> bool {
     // SAFETY: the status pointer may be null.
     unsafe { waitpid(-1, std::ptr::null_mut(), WNOHANG) >= 0 }
+}
+
+pub(crate) fn allowed_cpus() -> Vec<usize> {
+    let mut mask = [0; 128];
+    // SAFETY: `mask` has the size given.
+    unsafe { sched_getaffinity(0, mask.len(), &raw mut mask) };
+    let all = 0..mask.len() * 8;
+    all.filter(|cpu| mask[cpu / 8] >> (cpu % 8) & 1 == 1)
+        .collect()
 }
