@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::bytes::{Bytes, split_once};
+use crate::bytes::{Bytes, has, split_once};
 use crate::environment::Environment;
 use crate::error::Error;
 use crate::sys::Errno;
@@ -73,6 +73,8 @@ pub(crate) fn lay_out(
         let is_set = |(start, _)| environment.get(start).is_some();
         if !(distinct && split_once(name, b'=').is_some_and(is_set)) {
             strings.push(&[name, b"=", value])?;
+        } else if has(name, 0) || has(value, 0) {
+            return Err(Errno::INVAL);
         }
     }
     Ok(())
