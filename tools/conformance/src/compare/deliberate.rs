@@ -17,7 +17,7 @@ pub struct Rule {
 }
 
 /// Rewrites are combined in this order.
-pub const RULES: [Rule; 12] = [
+pub const RULES: [Rule; 13] = [
     Rule {
         name: "an unset Platform API is inferred",
         rewrite: infer_platform_api,
@@ -63,11 +63,16 @@ pub const RULES: [Rule; 12] = [
         rewrite: drop_profiles_on_path,
     },
     Rule {
-        name: "shell: bash is not looked up on PATH",
+        name: NO_BASH_ON_PATH,
         rewrite: pin_bash,
+    },
+    Rule {
+        name: NO_BASH_ON_PATH,
+        rewrite: link_bash,
     },
 ];
 
+const NO_BASH_ON_PATH: &str = "shell: /bin/bash serves if PATH has no bash";
 const APP_PROFILE: &str = "/workspace/.profile";
 const SPECIAL_IN_QUOTES: [char; 4] = ['\\', '$', '"', '`'];
 
@@ -274,6 +279,21 @@ fn pin_bash(image: &mut Image) {
         let parts = script.into_iter().chain([pin]);
         case.files
             .insert(APP_PROFILE.into(), Content::Parts(parts.collect()));
+    }
+}
+
+/// The same where no `.profile` is read, as with a relative app directory.
+fn link_bash(image: &mut Image) {
+    if image
+        .rest
+        .env
+        .get("PATH")
+        .is_some_and(|path| path == "/opt/bin")
+    {
+        image
+            .rest
+            .links
+            .insert("/opt/bin/bash".into(), "/bin/bash".into());
     }
 }
 
