@@ -15,6 +15,32 @@ fn the_apis_that_inspect_assumes_are_those_in_the_launchers_note() {
     assert_eq!(note.apis, Supported::by_this_release());
 }
 
+#[test]
+fn metadata_reads_as_the_launcher_reads_it() {
+    let text = "[[Buildpacks]]\nID = 'a'\nAPI = '0.99'\nversion = 2\n\
+                [[PROCESSES]]\nType = 'Web'\nCommand = ['sleep', 5, true]\nDirect = true";
+    let read = metadata::read(text.as_bytes()).unwrap();
+    let (buildpack, process) = (&read.buildpacks[0], &read.processes[0]);
+    assert_eq!(
+        [&buildpack.id, &buildpack.api, &buildpack.version],
+        ["a", "0.99", "2"]
+    );
+    assert_eq!((process.kind.as_str(), process.direct), ("Web", true));
+    assert_eq!(process.command, ["sleep", "5", "true"]);
+
+    for (wrong, key) in [
+        ("[[buildpacks]]\napi = 0.9", "api"),
+        ("[[processes]]\ncommand = 5", "command"),
+        ("[[processes]]\ncommand = [[]]", "command"),
+    ] {
+        let error = metadata::read(wrong.as_bytes()).unwrap_err().to_string();
+        assert!(
+            error.contains("metadata.toml") && error.contains(key),
+            "{error}"
+        );
+    }
+}
+
 /// `accepts` must take the input whole, refuse some of its truncations and changed bytes, and
 /// panic at none.
 #[track_caller]
