@@ -201,10 +201,15 @@ fn save(
 ) -> Result<Written> {
     let names: Vec<_> = outputs.iter().filter_map(Place::reference).collect();
     let say = |line: String| (level == Level::Info).then(|| terminal::out(line));
+    // The report has one digest for all the tags, and encoding can change an unchanged image's.
+    let write = match outputs {
+        [_] => Source::write,
+        _ => Source::rewrite,
+    };
     let mut saved = Err(Error::Missing("no image to save".to_owned()));
     for (output, name) in outputs.iter().zip(&names) {
         say(format!("Saving {name}..."));
-        saved = Ok((source.write(output, registries, false)).map_err(|it| it.within(name))?);
+        saved = Ok(write(source, output, registries, false).map_err(|it| it.within(name))?);
     }
     let saved = saved?;
     say(match saved.manifest_size {

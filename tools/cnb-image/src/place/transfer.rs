@@ -53,16 +53,15 @@ impl Source {
         })
     }
 
-    /// Writes blobs first and the name last. With `dry_run`, only works out the result.
+    /// [`Self::rewrite`], except that an unchanged image keeps its digest where it is.
     pub(crate) fn write(
         &self,
         to: &Place,
         registries: &Registries,
         dry_run: bool,
     ) -> Result<Written> {
-        let in_place = *to == self.place;
         let images = self.tree.images();
-        if in_place && !images.iter().any(|image| image.is_changed()) {
+        if *to == self.place && !images.iter().any(|image| image.is_changed()) {
             let manifest = match &self.tree {
                 Tree::Index(index) => index.stored.as_ref(),
                 _ => images.iter().find_map(|it| it.stored_manifest.as_ref()),
@@ -74,6 +73,17 @@ impl Source {
                 dropped_attestations: 0,
             });
         }
+        self.rewrite(to, registries, dry_run)
+    }
+
+    /// Writes blobs first and the name last. With `dry_run`, only works out the result.
+    pub(crate) fn rewrite(
+        &self,
+        to: &Place,
+        registries: &Registries,
+        dry_run: bool,
+    ) -> Result<Written> {
+        let in_place = *to == self.place;
         let known = in_place.then(|| self.digest.clone());
         let may_replace = |now: Option<&Digest>, new: &Digest| {
             if in_place {

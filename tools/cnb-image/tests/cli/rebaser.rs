@@ -78,6 +78,27 @@ fn every_tag_is_written_the_previous_image_is_not_and_the_report_says_so() {
 }
 
 #[test]
+fn every_tag_gets_the_reported_digest_when_only_the_media_types_change() {
+    let registry = need!(registry_of_run_images());
+    let (sandbox, app) = (Sandbox::new(), registry.at("app:v1"));
+    registry.push("app:v1", &registry.app("app-p0.15"));
+    rebaser(&sandbox, &app, &[]).ok();
+    let mut mixed = registry.pull("app:v1");
+    mixed.manifest["layers"][0]["mediaType"] = "application/vnd.oci.image.layer.v1.tar+gzip".into();
+    let old = registry.push("app:v1", &mixed);
+    rebaser(&sandbox, &app, &[]).ok();
+    assert_eq!(registry.digest("app:v1"), Some(old));
+
+    rebaser(&sandbox, &format!("{app} {}", registry.at("app:v2")), &[]).ok();
+    let report = fs::read_to_string(sandbox.path("layers/report.toml")).unwrap();
+    let report: toml::Table = report.parse().unwrap();
+    for tag in ["app:v1", "app:v2"] {
+        let digest = registry.digest(tag);
+        assert_eq!(digest.as_deref(), report["image"]["digest"].as_str());
+    }
+}
+
+#[test]
 fn variables_stand_for_flags_and_flags_win() {
     let registry = need!(registry_of_run_images());
     let (sandbox, app) = (Sandbox::new(), registry.at("app:v1"));
