@@ -11,14 +11,16 @@ use toml::{Table, Value};
 
 use crate::tool;
 
+/// The SPDX expression of each crate, by name and version.
+pub(crate) type Licences = BTreeMap<(String, String), String>;
+
 pub(crate) struct Linked {
-    /// The SPDX expression of each crate, by name and version.
-    pub(crate) licences: BTreeMap<(String, String), String>,
+    pub(crate) licences: Licences,
     /// `Cargo.lock` with only these crates.
     pub(crate) lock: String,
 }
 
-pub(crate) fn linked(package: &Path, target: &str) -> Result<Linked> {
+pub(crate) fn licences(package: &Path, target: &str) -> Result<Licences> {
     let tree = tool::output(
         Command::new("cargo")
             .args(["tree", "--locked", "--edges=normal,no-proc-macro"])
@@ -26,10 +28,14 @@ pub(crate) fn linked(package: &Path, target: &str) -> Result<Linked> {
             .args(["--target", target])
             .current_dir(package),
     )?;
-    let licences = (tree.lines())
+    (tree.lines())
         .map(|line| entry(line).with_context(|| format!("cargo tree printed {line:?}")))
-        .collect::<Result<BTreeMap<_, _>>>()?;
+        .collect()
+}
 
+/// For a package with a lock file of its own.
+pub(crate) fn linked(package: &Path, target: &str) -> Result<Linked> {
+    let licences = licences(package, target)?;
     let path = package.join("Cargo.lock");
     let name = || path.display().to_string();
     let mut lock: Table =

@@ -2,6 +2,7 @@
 
 mod archive;
 mod crates;
+mod notices;
 mod program;
 mod sbom;
 mod tool;
@@ -74,14 +75,20 @@ fn common_version(launchers: &[Program]) -> Result<&str> {
 }
 
 fn contents(launcher: &Program, cnb_image: &Program) -> Result<Vec<File>> {
+    let (root, target) = (Path::new("."), launcher.cpu.target);
+    let linked = crates::linked(root, target)?;
+    let text = notices::of(root, target, &linked.licences)?;
     let mut files = vec![
         File::text("LICENSE", fs::read("LICENSE").context("LICENSE")?),
         File::program("launcher", launcher.bytes.clone()),
+        File::text("launcher.notices.txt", text.into_bytes()),
     ];
     if cnb_image.cpu == launcher.cpu {
         files.push(File::program("cnb-image", cnb_image.bytes.clone()));
+        let package = Path::new("tools/cnb-image");
+        let text = notices::of(package, target, &crates::licences(package, target)?)?;
+        files.push(File::text("cnb-image.notices.txt", text.into_bytes()));
     }
-    let linked = crates::linked(Path::new("."), launcher.cpu.target)?;
     files.extend(sbom::describe(launcher, &linked)?);
     Ok(files)
 }

@@ -23,14 +23,34 @@ fn every_archive_matches_its_checksum() -> Result<()> {
 fn an_archive_holds_the_programs_the_licence_and_the_sboms() -> Result<()> {
     let folder = scratch()?;
     for (cpu, _) in CPUS {
-        let mut expected = [&["LICENSE", "launcher"], &SBOMS[..]].concat();
-        expected.extend((cpu == NATIVE).then_some("cnb-image"));
+        let mut expected = [&["LICENSE", "launcher", "launcher.notices.txt"], &SBOMS[..]].concat();
+        if cpu == NATIVE {
+            expected.extend(["cnb-image", "cnb-image.notices.txt"]);
+        }
         expected.sort_unstable();
         let listing = fs::read_dir(unpack(cpu, &folder)?)?.map(|entry| Ok(entry?.file_name()));
         let mut found = listing.collect::<Result<Vec<_>>>()?;
         found.sort();
         assert_eq!(found, expected, "{cpu}");
     }
+    Ok(())
+}
+
+#[test]
+fn the_notices_hold_the_licences_of_other_peoples_crates() -> Result<()> {
+    let folder = scratch()?;
+    let unpacked = unpack(NATIVE, &folder)?;
+    let notices = fs::read_to_string(unpacked.join("launcher.notices.txt"))?;
+    for name in CRATES {
+        let heading = format!("==== {name}-{}/LICENSE", version_of(name)?);
+        assert_eq!(notices.contains(&heading), name != "cnb-launcher", "{name}");
+    }
+    assert!(notices.contains("Permission is hereby granted"));
+
+    // zstd is a C library inside a crate.
+    let notices = fs::read_to_string(unpacked.join("cnb-image.notices.txt"))?;
+    assert!(notices.contains("/zstd/LICENSE\n"));
+    assert!(!notices.contains("proptest"));
     Ok(())
 }
 
