@@ -1,7 +1,7 @@
 //! Starts a series of helpers on one CPU, and lets each go before it runs.
 //!
 //! The kernel puts a new child on an idle CPU. Waking that CPU, and the launcher's afterwards,
-//! takes half as long again as the helper's whole `clone`, `execve` and exit.
+//! costs time for each helper. How much depends on the machine: see docs/performance.md.
 
 use core::cell::Cell;
 use linux_raw_sys::general as raw;
