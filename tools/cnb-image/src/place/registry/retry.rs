@@ -7,6 +7,7 @@ use std::time::Duration;
 use reqwest::StatusCode;
 use reqwest::blocking::Response;
 use reqwest::header::RETRY_AFTER;
+use serde_json::Value;
 
 use super::credentials::Secrets;
 use crate::error::{Error, Result};
@@ -63,9 +64,11 @@ pub(super) fn unexpected(request: &str, response: Response) -> Error {
     let retry_after = (response.headers().get(RETRY_AFTER))
         .and_then(|value| value.to_str().ok()?.trim().parse().ok())
         .map(Duration::from_secs);
-    let (request, problem) = (request.to_owned(), explain(response));
+    let (problem, body) = read_refusal(response);
+    let may_pass = is_transient(status) || lacks_a_blob(status, &body);
+    let request = request.to_owned();
     match retry_after {
-        _ if !is_transient(status) => Error::Registry { request, problem },
+        _ if !may_pass => Error::Registry { request, problem },
         // A quota that is spent for hours is news for the user, not something to sit out.
         Some(wait) if wait > LONGEST_WAIT => Error::Registry {
             request,
@@ -79,18 +82,33 @@ pub(super) fn unexpected(request: &str, response: Response) -> Error {
     }
 }
 
+/// A registry can miss a blob that it has, and so refuse a manifest, while another job or machine
+/// stores the same blob.
+fn lacks_a_blob(status: StatusCode, body: &Value) -> bool {
+    let errors = body["errors"].as_array().into_iter().flatten();
+    let mut codes = errors.filter_map(|error| error["code"].as_str());
+    status == StatusCode::BAD_REQUEST
+        && codes.any(|code| matches!(code, "MANIFEST_BLOB_UNKNOWN" | "BLOB_UNKNOWN"))
+}
+
 /// The status, and the registry's own message if that is known to hold no secret.
 pub(super) fn explain(response: Response) -> String {
+    read_refusal(response).0
+}
+
+/// The text of [`explain`], and the whole body, which is not fit to print.
+fn read_refusal(response: Response) -> (String, Value) {
     let status = response.status();
     let secrets = response.extensions().get::<Secrets>().cloned();
     let body = limits::read(response, limits::MANIFEST, "").unwrap_or_default();
     let body = json::parse(&body, "").unwrap_or_default();
-    match (body["errors"][0]["message"].as_str(), secrets) {
+    let text = match (body["errors"][0]["message"].as_str(), secrets) {
         (Some(message), Some(secrets)) if !secrets.appear_in(message) => {
             format!("{status} ({message:.200})")
         }
         _ => status.to_string(),
-    }
+    };
+    (text, body)
 }
 
 /// A body of bounded size. A break in it is worth another attempt.
