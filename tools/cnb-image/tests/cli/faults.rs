@@ -1,13 +1,14 @@
 //! Whatever the network does, a run succeeds or leaves the tags as they were.
 
 use std::collections::HashSet;
-use std::process::Stdio;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
+use serde_json::json;
+
 use crate::support::http::Message;
-use crate::support::image::{Image, LAUNCHER, root_of, tar_of};
+use crate::support::image::{Image, LAUNCHER, tar_of};
 use crate::support::launchers::ours;
 use crate::support::need;
 use crate::support::proxy::{Forward, Proxy, count};
@@ -22,8 +23,9 @@ enum Fault {
     CutInTheBody,
 }
 
-const FAULTS: [Fault; 5] = [
+const FAULTS: [Fault; 6] = [
     Fault::Status(429),
+    Fault::Status(500),
     Fault::Status(503),
     Fault::CutBeforeTheRequest,
     Fault::CutBeforeTheAnswer,
@@ -49,7 +51,7 @@ impl Fault {
 }
 
 /// A registry with `app:v1` in it, and the digest that a swap of that gives.
-fn set_up() -> Option<(Registry, Sandbox, Image, String)> {
+pub(crate) fn set_up() -> Option<(Registry, Sandbox, Image, String)> {
     let (registry, sandbox) = (Registry::start()?, Sandbox::with_launcher());
     let image = Image::named("app-p0.15");
     registry.push("app:v1", &image);
@@ -60,7 +62,7 @@ fn set_up() -> Option<(Registry, Sandbox, Image, String)> {
         registry,
         sandbox,
         image,
-        foretold.json()["new_digest"].as_str()?.to_owned(),
+        foretold.json()["new_digest"].as_str().unwrap().to_owned(),
     ))
 }
 
@@ -172,6 +174,34 @@ fn a_refused_mount_becomes_a_copy() {
 }
 
 #[test]
+fn a_manifest_is_sent_again_only_if_it_was_refused_for_a_blob_that_may_yet_appear() {
+    let (registry, sandbox, image, swapped) = need!(set_up());
+    let errors = |codes: &[&str]| {
+        let errors: Vec<_> = codes.iter().map(|code| json!({"code": code})).collect();
+        Message::response(400).with_body(json!({"errors": errors}).to_string())
+    };
+    // The first is docker-registry's answer while another client stores one of the image's blobs.
+    for (refusal, sent) in [
+        (errors(&["DIGEST_INVALID", "MANIFEST_BLOB_UNKNOWN"]), 2),
+        (errors(&["BLOB_UNKNOWN"]), 2),
+        (errors(&["MANIFEST_INVALID"]), 1),
+    ] {
+        let old = registry.push("app:v1", &image);
+        let refusal = Mutex::new(Some(refusal));
+        let proxy = Proxy::new(&registry, move |request, forward| {
+            let is_manifest = request.is("PUT", "/manifests/");
+            let refusal = refusal.lock().unwrap().take_if(|_| is_manifest);
+            refusal.or_else(|| forward(request))
+        });
+        let run = sandbox.swap(&format!("{}/app:v1", proxy.host));
+        assert_eq!(count(&proxy.take_log(), "PUT", "/manifests/"), sent);
+        let (code, digest) = if sent == 2 { (0, &swapped) } else { (1, &old) };
+        run.exits(code);
+        assert_eq!(registry.digest("app:v1").as_ref(), Some(digest));
+    }
+}
+
+#[test]
 fn a_cut_download_resumes_whether_or_not_the_registry_takes_ranges() {
     let (registry, sandbox, image, _) = need!(set_up());
     let large = image.with_layer(7, &tar_of(&[("/workspace/large", &vec![7; 3 << 20])]));
@@ -277,115 +307,6 @@ fn a_tag_that_a_new_build_moves_meanwhile_is_left_alone() {
         .swap(&format!("{}/app:v1", proxy.host))
         .refused("no longer points at");
     assert_eq!(registry.digest("app:v1"), Some(digest));
-}
-
-/// A fixed sequence that looks random.
-fn points(seed: u64, below: u64) -> impl Iterator<Item = u64> {
-    let next = |state: &u64| {
-        Some(
-            state
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1),
-        )
-    };
-    std::iter::successors(Some(seed), next)
-        .skip(1)
-        .map(move |state| (state >> 33) % below)
-}
-
-#[test]
-fn after_sigkill_at_random_requests_a_rerun_finishes_the_fleet() {
-    let (registry, sandbox, image, swapped) = need!(set_up());
-    let (requests, arrived) = mpsc::channel();
-    let proxy = Proxy::new(&registry, move |request, forward| {
-        let _ = requests.send(());
-        forward(request)
-    });
-    let mut interrupted = 0;
-    for (round, point) in points(1, 45).take(10).enumerate() {
-        let names = [0, 1, 2].map(|n| format!("round{round}-{n}:v1"));
-        let old = names.each_ref().map(|name| registry.push(name, &image));
-        sandbox.write(
-            "list",
-            names
-                .each_ref()
-                .map(|it| format!("{}/{it}\n", proxy.host))
-                .concat(),
-        );
-        let mut command =
-            sandbox.cnb_command("swap --from-file list --jobs 2 --launcher ours/launcher");
-        arrived.try_iter().count();
-        let mut child = command
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        for _ in 0..=point {
-            arrived.recv_timeout(Duration::from_mins(1)).unwrap();
-        }
-        child.kill().unwrap();
-        interrupted += usize::from(child.wait().unwrap().code().is_none());
-        for (name, old) in names.iter().zip(&old) {
-            assert!([old, &swapped].contains(&&registry.digest(name).unwrap()));
-            assert_eq!(registry.pull(name).blobs.len(), 12);
-        }
-        sandbox.swap("--from-file list").ok();
-        assert!(
-            names
-                .iter()
-                .all(|name| registry.digest(name).as_ref() == Some(&swapped))
-        );
-    }
-    assert!(interrupted >= 5, "only {interrupted} runs were still going");
-}
-
-#[test]
-fn after_sigkill_at_random_moments_files_are_whole_and_a_rerun_finishes() {
-    let large = Image::named("app-p0.15").with_layer(7, &tar_of(&[("/large", &vec![7; 2 << 20])]));
-    let fresh = || {
-        let sandbox = Sandbox::with_launcher();
-        sandbox.save("app", &large);
-        sandbox.save("out", &Image::named("run-v1"));
-        sandbox.write("out.tar", "old");
-        sandbox
-    };
-    let state = |it: &Sandbox| {
-        (
-            root_of(&it.path("out")),
-            std::fs::read(it.path("out.tar")).unwrap(),
-        )
-    };
-    let mut interrupted = 0;
-    for (seed, to) in [(2, "oci:out"), (3, "docker-archive:out.tar")] {
-        let (sandbox, words) = (fresh(), format!("oci:app --to {to}"));
-        let (before, start) = (state(&sandbox), Instant::now());
-        sandbox.swap(&words).ok();
-        let (whole_run, after) = (start.elapsed(), state(&sandbox));
-        for percent in points(seed, 100).take(8) {
-            let sandbox = fresh();
-            let mut command =
-                sandbox.cnb_command(&format!("swap {words} --launcher ours/launcher"));
-            let mut child = command
-                .stdout(Stdio::null())
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap();
-            std::thread::sleep(whole_run * u32::try_from(percent).unwrap() / 100);
-            child.kill().unwrap();
-            interrupted += usize::from(child.wait().unwrap().code().is_none());
-            assert!([&before, &after].contains(&&state(&sandbox)));
-            sandbox.load("out");
-            sandbox.swap(&words).ok();
-            assert!(state(&sandbox) == after);
-            assert!(
-                sandbox
-                    .snapshot("")
-                    .keys()
-                    .all(|it| it.extension() != Some("partial".as_ref()))
-            );
-        }
-    }
-    assert!(interrupted > 0);
 }
 
 #[test]

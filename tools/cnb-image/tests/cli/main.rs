@@ -9,6 +9,7 @@ mod faults;
 mod fleet;
 mod indexes;
 mod inspect;
+mod killed;
 mod link;
 mod logins;
 mod places;

@@ -22,7 +22,8 @@ fn scan(sandbox: &Sandbox) -> Option<BTreeSet<String>> {
     };
     Some(
         report["artifacts"]
-            .as_array()?
+            .as_array()
+            .unwrap()
             .iter()
             .filter_map(describe)
             .collect(),

@@ -3,7 +3,7 @@
 use std::net::{TcpListener, TcpStream};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::thread;
+use std::thread::{self, JoinHandle};
 
 use super::http::Message;
 use super::registry::Registry;
@@ -12,6 +12,7 @@ pub(crate) struct Proxy {
     pub(crate) host: String,
     log: Arc<Mutex<Vec<Message>>>,
     stopped: Arc<AtomicBool>,
+    server: Option<JoinHandle<()>>,
 }
 
 /// Sends a request on to the registry.
@@ -28,10 +29,11 @@ impl Proxy {
         handle: impl Fn(&Message, Forward) -> Option<Message> + Send + Sync + 'static,
     ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let proxy = Self {
+        let mut proxy = Self {
             host: listener.local_addr().unwrap().to_string(),
             log: Arc::default(),
             stopped: Arc::default(),
+            server: None,
         };
         let (log, stopped) = (Arc::clone(&proxy.log), Arc::clone(&proxy.stopped));
         let upstream = registry.host.clone();
@@ -41,15 +43,22 @@ impl Proxy {
             let response = handle(&request, &|request| request.send(&upstream).ok())?;
             response.write(&stream).ok()
         };
-        thread::spawn(move || {
+        proxy.server = Some(thread::spawn(move || {
             let streams = listener.incoming().flatten();
             thread::scope(|scope| {
                 for stream in streams.take_while(|_| !stopped.load(Ordering::SeqCst)) {
                     scope.spawn(|| serve(stream));
                 }
             });
-        });
+        }));
         proxy
+    }
+
+    /// Stops, and waits until the registry has answered all that it was sent.
+    pub(crate) fn finish(mut self) {
+        let server = self.server.take().unwrap();
+        drop(self);
+        server.join().unwrap();
     }
 
     /// The requests since the last call.

@@ -48,7 +48,7 @@ impl Registry {
             host.is_some()
         });
         Some(Self {
-            host: host?,
+            host: host.unwrap(),
             homes: Mutex::default(),
             _server: server,
             _storage: storage,
@@ -104,6 +104,7 @@ impl Registry {
         let (repository, tag) = name.split_once(':').unwrap();
         let get = Message::request("GET", &format!("/v2/{repository}/manifests/{tag}"));
         let response = self.send(&get.with("accept", ACCEPT));
+        assert!(matches!(response.status(), 200 | 404), "{}", response.line);
         (response.status() == 200).then_some(response.body)
     }
 
