@@ -1,5 +1,6 @@
 //! A run that is killed leaves every destination whole, and a rerun finishes its work.
 
+use std::collections::HashSet;
 use std::process::{Child, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, mpsc};
@@ -62,7 +63,8 @@ fn swap_until_killed(registry: &Registry, sandbox: &Sandbox, names: &[String], p
 #[test]
 fn after_sigkill_at_random_requests_a_rerun_finishes_the_fleet() {
     let (registry, sandbox, image, swapped) = need!(set_up());
-    let (mut moved, mut kept) = (0, 0);
+    let mut digests = HashSet::new();
+    // Each point has to come before the last request of a whole run.
     for (round, point) in points(1, 45).take(10).enumerate() {
         let names = [0, 1, 2].map(|n| format!("round{round}-{n}:v1"));
         let old = names.each_ref().map(|name| registry.push(name, &image));
@@ -71,11 +73,7 @@ fn after_sigkill_at_random_requests_a_rerun_finishes_the_fleet() {
             let now = registry.digest(name).unwrap();
             assert!([old, &swapped].contains(&&now));
             assert_eq!(registry.pull(name).blobs.len(), 12);
-            *(if now == swapped {
-                &mut moved
-            } else {
-                &mut kept
-            }) += 1;
+            digests.insert(now);
         }
         list(&sandbox, &registry.host, &names);
         sandbox.swap("--from-file list").ok();
@@ -83,7 +81,7 @@ fn after_sigkill_at_random_requests_a_rerun_finishes_the_fleet() {
             assert_eq!(registry.digest(name).as_ref(), Some(&swapped));
         }
     }
-    assert!(moved > 0 && kept > 0, "{moved} tags moved, {kept} stayed");
+    assert_eq!(digests.len(), 2, "kills should leave both old and new tags");
 }
 
 #[test]
