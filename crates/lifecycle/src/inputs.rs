@@ -1,0 +1,63 @@
+//! Everything that a platform tells a phase, from flags, variables and defaults.
+
+use std::path::PathBuf;
+
+use cnb_spec::api::PlatformApi;
+
+/// Folders are absolute and clean, but for `layout_dir` and `launcher_sbom_dir`.
+#[derive(Clone, Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
+pub(crate) struct Inputs {
+    pub(crate) api: PlatformApi,
+    pub(crate) uid: u32,
+    pub(crate) gid: u32,
+    pub(crate) exec_env: String,
+
+    pub(crate) app_dir: PathBuf,
+    pub(crate) build_config_dir: PathBuf,
+    pub(crate) buildpacks_dir: PathBuf,
+    pub(crate) extended_dir: PathBuf,
+    pub(crate) launcher_sbom_dir: PathBuf,
+    pub(crate) layers_dir: PathBuf,
+    pub(crate) layout_dir: PathBuf,
+    pub(crate) platform_dir: PathBuf,
+    pub(crate) cache_dir: Option<PathBuf>,
+    pub(crate) launch_cache_dir: Option<PathBuf>,
+
+    pub(crate) analyzed_path: PathBuf,
+    pub(crate) group_path: PathBuf,
+    pub(crate) launcher_path: PathBuf,
+    pub(crate) order_path: PathBuf,
+    pub(crate) plan_path: PathBuf,
+    pub(crate) project_metadata_path: PathBuf,
+    pub(crate) report_path: PathBuf,
+    pub(crate) run_path: PathBuf,
+    pub(crate) stack_path: PathBuf,
+    pub(crate) system_path: PathBuf,
+
+    /// Empty in a phase that takes none.
+    pub(crate) image: String,
+    pub(crate) more_tags: Vec<String>,
+    pub(crate) previous_image: Option<String>,
+    pub(crate) run_image: Option<String>,
+    pub(crate) build_image: Option<String>,
+    pub(crate) cache_image: Option<String>,
+    pub(crate) insecure_registries: Vec<String>,
+
+    pub(crate) process_type: Option<String>,
+    pub(crate) force: bool,
+    /// `-skip-layers`, or the creator's `-skip-restore`.
+    pub(crate) skip_layers: bool,
+    pub(crate) use_daemon: bool,
+    pub(crate) use_layout: bool,
+    /// What `HOME` and `USER` become for buildpacks, in the creator.
+    pub(crate) user_env: Vec<(&'static str, std::ffi::OsString)>,
+}
+
+impl Inputs {
+    /// Every name that the image is saved under.
+    pub(crate) fn tags(&self) -> Vec<&str> {
+        let tags = std::iter::once(&self.image).chain(&self.more_tags);
+        tags.map(String::as_str).collect()
+    }
+}

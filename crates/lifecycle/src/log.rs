@@ -1,0 +1,98 @@
+//! Go's log lines. Progress and warnings go to stdout, as Go's do, and errors to stderr.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::OnceLock;
+
+macro_rules! debug {
+    ($($words:tt)*) => { $crate::log::say($crate::log::Level::Debug, format_args!($($words)*)) };
+}
+macro_rules! info {
+    ($($words:tt)*) => { $crate::log::say($crate::log::Level::Info, format_args!($($words)*)) };
+}
+macro_rules! warning {
+    ($($words:tt)*) => { $crate::log::say($crate::log::Level::Warn, format_args!($($words)*)) };
+}
+macro_rules! error {
+    ($($words:tt)*) => { $crate::log::say($crate::log::Level::Error, format_args!($($words)*)) };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Level {
+    Debug,
+    Info,
+    Warn,
+    Error,
+    Fatal,
+}
+
+impl Level {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        Some(match text.to_ascii_lowercase().as_str() {
+            "debug" => Self::Debug,
+            "info" => Self::Info,
+            "warn" | "warning" => Self::Warn,
+            "error" => Self::Error,
+            "fatal" => Self::Fatal,
+            _ => return None,
+        })
+    }
+}
+
+static LEVEL: OnceLock<Level> = OnceLock::new();
+static COLOR: OnceLock<bool> = OnceLock::new();
+
+pub(crate) fn set_level(level: Level) {
+    let _ = LEVEL.set(level);
+}
+
+pub(crate) fn set_color(color: bool) {
+    let _ = COLOR.set(color);
+}
+
+pub(crate) fn shows(level: Level) -> bool {
+    level >= LEVEL.get().copied().unwrap_or(Level::Info)
+}
+
+/// As in Go, a pipe gets colour too: `pack` runs the phases without a terminal.
+pub(crate) fn has_color() -> bool {
+    COLOR.get().copied().unwrap_or(true)
+}
+
+fn painted(style: &str, text: impl Display) -> String {
+    if has_color() {
+        format!("\x1b[{style}m{text}\x1b[0m")
+    } else {
+        text.to_string()
+    }
+}
+
+pub(crate) fn say(level: Level, message: impl Display) {
+    if !shows(level) {
+        return;
+    }
+    match level {
+        Level::Debug | Level::Info => write_line(io::stdout(), "", message),
+        Level::Warn => write_line(io::stdout(), &painted("33;1", "Warning: "), message),
+        Level::Error | Level::Fatal => write_line(io::stderr(), &painted("31;1", "ERROR: "), message),
+    }
+}
+
+pub(crate) fn hint(message: impl Display) {
+    if shows(Level::Error) {
+        write_line(io::stderr(), "hint: ", message);
+    }
+}
+
+pub(crate) fn phase(name: &str) {
+    info!("{}", painted("36", format_args!("===> {name}")));
+}
+
+/// One write, so that the lines of threads do not mix. A closed stream must not fail a build.
+fn write_line(mut stream: impl Write, prefix: &str, message: impl Display) {
+    let mut line = format!("{prefix}{message}");
+    if !line.ends_with('\n') {
+        line.push('\n');
+    }
+    let _ = stream.write_all(line.as_bytes());
+}

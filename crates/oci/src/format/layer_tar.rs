@@ -1,0 +1,174 @@
+//! Reading a layer's tar stream. Nothing is ever unpacked.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::io::{self, BufRead, BufReader, Read};
+use std::rc::Rc;
+
+use flate2::bufread::MultiGzDecoder;
+use tar::EntryType;
+
+use crate::blob::CHUNK;
+use crate::error::Error;
+use crate::limits;
+
+pub(super) const EXTENDED_HEADER: &str = "an extended tar header";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compression {
+    None,
+    Gzip,
+    Zstd,
+}
+
+impl Compression {
+    /// By content: media types are too often wrong, and archives have none.
+    pub fn sniff(reader: &mut impl Read) -> io::Result<(Self, Vec<u8>)> {
+        let mut start = Vec::new();
+        reader.take(4).read_to_end(&mut start)?;
+        let compression = match start[..] {
+            [0x1f, 0x8b, ..] => Self::Gzip,
+            [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => Self::Zstd,
+            _ => Self::None,
+        };
+        Ok((compression, start))
+    }
+}
+
+/// The content of a gzip, zstd or uncompressed stream.
+pub fn decompress<'a>(mut reader: impl Read + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
+    let (compression, start) = Compression::sniff(&mut reader)?;
+    let input = BufReader::with_capacity(CHUNK, io::Cursor::new(start).chain(reader));
+    let output: Box<dyn Read> = match compression {
+        Compression::None => return Ok(Box::new(input)),
+        Compression::Gzip => Box::new(MultiGzDecoder::new(input)),
+        Compression::Zstd => Box::new(zstd::Decoder::with_buffer(input)?),
+    };
+    Ok(Box::new(BufReader::with_capacity(CHUNK, output)))
+}
+
+/// An entry's name as an absolute path with no `.`, `..` or repeated slash.
+pub fn absolute(name: &[u8]) -> Vec<u8> {
+    let mut parts = vec![&b""[..]];
+    for part in name.split(|byte| *byte == b'/') {
+        match part {
+            b"" | b"." => {}
+            b".." => parts.truncate((parts.len() - 1).max(1)),
+            _ => parts.push(part),
+        }
+    }
+    parts.join(&b'/')
+}
+
+/// Where a symbolic link at the absolute `path` leads.
+pub fn resolve_link(path: &[u8], target: &[u8]) -> Vec<u8> {
+    if target.starts_with(b"/") {
+        absolute(target)
+    } else {
+        absolute(&[path, b"/../", target].concat())
+    }
+}
+
+/// Whether `path` is `tree` or lies under it.
+pub fn is_within(path: &[u8], tree: &[u8]) -> bool {
+    matches!(path.strip_prefix(tree), Some([] | [b'/', ..]))
+}
+
+/// The tree that an entry of this name removes from the layers below, if it is a whiteout.
+pub fn whiteout(path: &[u8]) -> Option<Vec<u8>> {
+    let (folder, name) = path.split_at(memchr::memrchr(b'/', path)?);
+    match name.strip_prefix(b"/.wh.")? {
+        b".wh..opq" => Some(folder.to_vec()),
+        removed => Some([folder, b"/", removed].concat()),
+    }
+}
+
+/// Calls `visit` with each entry and its absolute path.
+pub fn walk<R: Read>(
+    tar: R,
+    mut visit: impl FnMut(Vec<u8>, &mut tar::Entry<Rationed<R>>) -> io::Result<()>,
+) -> io::Result<()> {
+    let ration = Rc::new(Cell::new(limits::TAR_HEADERS));
+    for entry in tar::Archive::new(Rationed(tar, Rc::clone(&ration))).entries()? {
+        let mut entry = entry?;
+        ration.set(entry.size().saturating_add(limits::TAR_HEADERS));
+        visit(absolute(&entry.path_bytes()), &mut entry)?;
+    }
+    Ok(())
+}
+
+/// Gives no more than an entry and the next one's headers. The `tar` crate holds extended headers
+/// in memory, and a small compressed layer can have one of any size.
+pub struct Rationed<R>(R, Rc<Cell<u64>>);
+
+impl<R: Read> Read for Rationed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        let left = (self.1.get().checked_sub(count as u64)).ok_or_else(|| Error::TooLarge {
+            what: EXTENDED_HEADER.to_owned(),
+            limit: limits::TAR_HEADERS,
+        })?;
+        self.1.set(left);
+        Ok(count)
+    }
+}
+
+/// What a layer puts at a path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Node {
+    File {
+        mode: u32,
+        content: Vec<u8>,
+    },
+    Symlink(Vec<u8>),
+    HardLink(Vec<u8>),
+    /// A folder, a device, or a whiteout of what a lower layer has there.
+    NoFile,
+}
+
+/// What an uncompressed layer has at each of these absolute paths. Untouched paths are left out.
+pub fn find(tar: impl Read, paths: &[Vec<u8>]) -> io::Result<BTreeMap<Vec<u8>, Node>> {
+    let mut found = BTreeMap::new();
+    walk(tar, |path, entry| {
+        if let Some(tree) = whiteout(&path) {
+            for hidden in paths.iter().filter(|path| is_within(path, &tree)) {
+                found.entry(hidden.clone()).or_insert(Node::NoFile);
+            }
+        } else if paths.contains(&path) {
+            let target = entry.link_name_bytes().unwrap_or_default().into_owned();
+            let node = match entry.header().entry_type() {
+                EntryType::Symlink => Node::Symlink(target),
+                EntryType::Link => Node::HardLink(absolute(&target)),
+                EntryType::Regular => Node::File {
+                    mode: entry.header().mode()?,
+                    content: limits::read(entry, limits::DOCUMENT, path.escape_ascii())?,
+                },
+                _ => Node::NoFile,
+            };
+            found.insert(path, node);
+        }
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_of_a_name_gives_one_path() {
+        for name in ["/cnb/x", "cnb/x", "./cnb//x/", "../../cnb/y/../x"] {
+            assert_eq!(absolute(name.as_bytes()), b"/cnb/x", "{name}");
+        }
+        assert_eq!(resolve_link(b"/cnb/a/x", b"../b/y"), b"/cnb/b/y");
+    }
+
+    #[test]
+    fn whiteouts_name_the_tree_they_hide() {
+        assert_eq!(whiteout(b"/cnb/.wh.x").unwrap(), b"/cnb/x");
+        assert_eq!(whiteout(b"/cnb/.wh..wh..opq").unwrap(), b"/cnb");
+        assert_eq!(whiteout(b"/cnb/x"), None);
+        assert!(!is_within(b"/cnb/xy", b"/cnb/x"));
+    }
+}

@@ -1,0 +1,1 @@
+//! Gzip in fixed blocks, side by side.

@@ -1,0 +1,144 @@
+//! One layer: reading it as a verified stream, and making a new one.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Read, Write};
+use std::sync::Arc;
+
+use flate2::write::GzEncoder;
+use tempfile::{SpooledData, SpooledTempFile};
+
+use super::media::{self, Family};
+use crate::blob::{Blob, CHUNK, Origin, Section, scratch_name};
+use crate::digest::{Digest, Hashing};
+use crate::error::{Error, Named, Result};
+use crate::format::json::Object;
+use crate::format::layer_tar::{self, Node};
+use crate::format::tar_writer::TarWriter;
+use crate::memo::Memo;
+
+/// A new layer that compresses to more than this goes to a temporary file.
+const IN_MEMORY: usize = 4 << 20;
+
+#[derive(Clone)]
+pub struct Layer {
+    /// Empty for an uncompressed layer of an archive, which is compressed when it needs one.
+    pub descriptor: Object,
+    pub blob: Blob,
+    pub diff_id: Digest,
+    /// Shared by its clones, so that a run image is compressed once for a whole fleet.
+    compressed: Arc<Memo<(), Self>>,
+}
+
+impl Layer {
+    pub fn new(descriptor: Object, blob: Blob, diff_id: Digest) -> Self {
+        Self {
+            descriptor,
+            blob,
+            diff_id,
+            compressed: Arc::default(),
+        }
+    }
+
+    /// Hands `consume` the uncompressed tar. The result counts only if the blob's digest and
+    /// the diff ID both hold.
+    pub fn read<T>(
+        &self,
+        consume: impl FnOnce(&mut dyn Read) -> io::Result<T>,
+    ) -> Result<T> {
+        let what = format!("layer {}", self.diff_id);
+        let mut blob = self.blob.open()?;
+        let result = layer_tar::decompress(&mut blob).and_then(|tar| {
+            let mut tar = Hashing::new(tar);
+            let value = consume(&mut tar)?;
+            io::copy(&mut tar, &mut io::sink())?;
+            Ok((value, tar.digest()))
+        });
+        let result = result.named(&what);
+        if matches!(result, Ok(_) | Err(Error::Io { .. })) {
+            // Damage shows first as bad gzip or tar, but the digest is the better explanation.
+            io::copy(&mut blob, &mut io::sink()).named(&what)?;
+        }
+        let (value, diff_id) = result?;
+        self.diff_id.check(diff_id, what)?;
+        Ok(value)
+    }
+
+    pub fn find(&self, paths: &[Vec<u8>]) -> Result<BTreeMap<Vec<u8>, Node>> {
+        self.read(|tar| layer_tar::find(tar, paths))
+    }
+
+    pub fn find_one(&self, path: &[u8]) -> Result<Option<Node>> {
+        Ok(self.find(&[path.to_vec()])?.into_values().next())
+    }
+
+    /// A layer of the entries that `fill` writes.
+    pub fn build(fill: impl FnOnce(&mut TarWriter) -> io::Result<()>) -> io::Result<Self> {
+        Self::compress(|output| {
+            let mut tar = TarWriter::new(output);
+            fill(&mut tar)?;
+            tar.finish()
+        })
+    }
+
+    /// A layer that `fill` writes while reading this one. If the content comes out the same,
+    /// so does the blob, whoever compressed it.
+    pub fn rewrite(
+        &self,
+        fill: impl FnOnce(&mut TarWriter, &mut dyn Read) -> io::Result<()>,
+    ) -> Result<Option<Self>> {
+        let new = self.read(|old| Self::build(|tar| fill(tar, old)))?;
+        Ok((new.diff_id != self.diff_id).then_some(new))
+    }
+
+    /// The layer as a manifest can list it.
+    pub fn described(&self) -> Result<Self> {
+        if !self.descriptor.is_empty() {
+            return Ok(self.clone());
+        }
+        self.compressed.get((), || {
+            let mut tar = self.blob.open()?;
+            Self::compress(|output| io::copy(&mut tar, output).map(drop)).named(scratch_name())
+        })
+    }
+
+    fn compress(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
+        let spool = Hashing::new(Spool(SpooledTempFile::new(IN_MEMORY)));
+        let gzip = GzEncoder::new(spool, flate2::Compression::default());
+        let mut tar = BufWriter::with_capacity(CHUNK, Hashing::new(gzip));
+        write(&mut tar)?;
+        let tar = tar.into_inner().map_err(io::IntoInnerError::into_error)?;
+        let diff_id = tar.digest();
+        let spool = tar.into_inner().finish()?;
+        let (digest, size) = (spool.digest(), spool.length());
+        let origin = match spool.into_inner().0.into_inner() {
+            SpooledData::InMemory(bytes) => Origin::Memory(bytes.into_inner().into()),
+            SpooledData::OnDisk(file) => Origin::Section(Section {
+                file: Arc::new(file),
+                offset: 0,
+                length: size,
+            }),
+        };
+        let blob = Blob {
+            digest,
+            size,
+            origin,
+        };
+        let media_type = media::GZIP_LAYER.name(Family::Oci);
+        let descriptor = media::describe(Object::new(), media_type, &blob);
+        Ok(Self::new(descriptor, blob, diff_id))
+    }
+}
+
+/// Names its own failures, which would otherwise be blamed on the layer being read.
+struct Spool(SpooledTempFile);
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let named = |source| Error::io(scratch_name(), source).into();
+        self.0.write(bytes).map_err(named)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

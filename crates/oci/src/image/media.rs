@@ -1,0 +1,125 @@
+//! Docker's and OCI's names for the same things, and descriptors that carry them.
+
+use serde_json::Value;
+
+use crate::blob::{Blob, Origin};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::format::json::{self, Object};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Docker,
+    Oci,
+}
+
+/// One kind of content, by its name in each family.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    docker: &'static str,
+    oci: &'static str,
+}
+
+pub const INDEX: Kind = Kind {
+    docker: "application/vnd.docker.distribution.manifest.list.v2+json",
+    oci: "application/vnd.oci.image.index.v1+json",
+};
+pub const MANIFEST: Kind = Kind {
+    docker: "application/vnd.docker.distribution.manifest.v2+json",
+    oci: "application/vnd.oci.image.manifest.v1+json",
+};
+pub const CONFIG: Kind = Kind {
+    docker: "application/vnd.docker.container.image.v1+json",
+    oci: "application/vnd.oci.image.config.v1+json",
+};
+pub const GZIP_LAYER: Kind = Kind {
+    docker: "application/vnd.docker.image.rootfs.diff.tar.gzip",
+    oci: "application/vnd.oci.image.layer.v1.tar+gzip",
+};
+const PLAIN_LAYER: Kind = Kind {
+    docker: "application/vnd.docker.image.rootfs.diff.tar",
+    oci: "application/vnd.oci.image.layer.v1.tar",
+};
+const FOREIGN_LAYER: Kind = Kind {
+    docker: "application/vnd.docker.image.rootfs.foreign.diff.tar.gzip",
+    oci: "application/vnd.oci.image.layer.nondistributable.v1.tar+gzip",
+};
+/// Docker's manifests have no name for this.
+pub const ZSTD_LAYER: &str = "application/vnd.oci.image.layer.v1.tar+zstd";
+
+impl Kind {
+    pub fn name(self, family: Family) -> &'static str {
+        match family {
+            Family::Docker => self.docker,
+            Family::Oci => self.oci,
+        }
+    }
+
+    /// The start of a manifest or an index.
+    pub fn new_document(self) -> Object {
+        json::object([
+            ("schemaVersion", 2.into()),
+            ("mediaType", self.docker.into()),
+        ])
+    }
+
+    pub fn is(self, media_type: &str) -> bool {
+        media_type == self.docker || media_type == self.oci
+    }
+}
+
+impl Family {
+    /// OCI's documents may leave their media type out; Docker's may not.
+    pub fn of(document: &Object) -> Self {
+        match media_type(document) {
+            name if name == INDEX.docker || name == MANIFEST.docker => Self::Docker,
+            _ => Self::Oci,
+        }
+    }
+
+    /// This family's name for a layer's media type, if it has one.
+    pub fn layer_type(self, media_type: &str) -> Option<&'static str> {
+        let mut kinds = [GZIP_LAYER, PLAIN_LAYER, FOREIGN_LAYER].into_iter();
+        Some(kinds.find(|kind| kind.is(media_type))?.name(self))
+    }
+}
+
+pub fn media_type(object: &Object) -> &str {
+    json::text(object, &["mediaType"]).unwrap_or_default()
+}
+
+/// The `Accept` header for a manifest or an index of either family.
+pub fn accepted() -> String {
+    [MANIFEST.oci, MANIFEST.docker, INDEX.oci, INDEX.docker].join(", ")
+}
+
+/// Reads a descriptor, and the blob it stands for.
+pub fn read_descriptor(
+    value: &Value,
+    origin: impl FnOnce(&Digest) -> Origin,
+) -> Result<(Object, Blob)> {
+    const WHAT: &str = "a descriptor";
+    let digest = json::digest(&value["digest"], WHAT)?;
+    let (Some(descriptor), Some(size)) = (value.as_object(), value["size"].as_u64()) else {
+        return Err(Error::malformed(WHAT, format!("{digest} has no size")));
+    };
+    let blob = Blob {
+        origin: origin(&digest),
+        digest,
+        size,
+    };
+    Ok((descriptor.clone(), blob))
+}
+
+/// Points a descriptor at `blob`, keeping its other keys.
+pub fn describe(mut descriptor: Object, media_type: &str, blob: &Blob) -> Object {
+    if json::text(&descriptor, &["digest"]) != Some(blob.digest.as_str()) {
+        // Both hold or locate the old content.
+        json::remove(&mut descriptor, &["data"]);
+        json::remove(&mut descriptor, &["urls"]);
+    }
+    json::set(&mut descriptor, &["mediaType"], media_type);
+    json::set(&mut descriptor, &["size"], blob.size);
+    json::set(&mut descriptor, &["digest"], blob.digest.as_str());
+    descriptor
+}

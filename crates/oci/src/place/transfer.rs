@@ -1,0 +1,176 @@
+//! Reading from any place and writing to any other.
+
+use super::archive::{self, Archive};
+use super::archive_writer::Tagged;
+use super::layout::Layout;
+use super::registry::Registries;
+use super::{Place, Which, daemon};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::image::encode::{Encoded, encode};
+use crate::image::media::Family;
+use crate::image::tree::Tree;
+
+/// What was read from a place.
+pub struct Source {
+    pub place: Place,
+    pub tree: Tree,
+    pub digest: Digest,
+    /// The names it keeps in an archive that is given none.
+    tags: Vec<String>,
+}
+
+pub struct Written {
+    /// The manifest's digest, or the image ID in a place that has no manifests.
+    pub digest: Digest,
+    pub manifest_size: Option<u64>,
+    /// What the destination named before, where that is known.
+    pub previous: Option<Digest>,
+    pub dropped_attestations: usize,
+}
+
+impl Source {
+    pub fn read(place: &Place, registries: &Registries) -> Result<Self> {
+        let saved = |Tagged { image, tags }| (Tree::Image(Box::new(image)), tags);
+        let (tree, tags) = match place {
+            Place::Registry(name) => {
+                let tags = name.tag().map(|_| name.tagged()).into_iter().collect();
+                (registries.repository(name)?.read(name)?, tags)
+            }
+            Place::Layout { path, tag } => {
+                let tag = tag.as_deref();
+                (Layout { path, tag }.read()?, Vec::new())
+            }
+            Place::Archive { path, which } => saved(Archive::open(path)?.read(which)?),
+            Place::Daemon(name) => saved(daemon::read(name)?),
+        };
+        let digest = tree.stored_digest().cloned();
+        Ok(Self {
+            place: place.clone(),
+            digest: digest.ok_or_else(|| Error::Missing("it has no digest".to_owned()))?,
+            tree,
+            tags,
+        })
+    }
+
+    /// [`Self::rewrite`], except that an unchanged image keeps its digest where it is.
+    pub fn write(
+        &self,
+        to: &Place,
+        registries: &Registries,
+        dry_run: bool,
+    ) -> Result<Written> {
+        let images = self.tree.images();
+        if *to == self.place && !images.iter().any(|image| image.is_changed()) {
+            let manifest = match &self.tree {
+                Tree::Index(index) => index.stored.as_ref(),
+                _ => images.iter().find_map(|it| it.stored_manifest.as_ref()),
+            };
+            return Ok(Written {
+                digest: self.digest.clone(),
+                manifest_size: manifest.map(|blob| blob.size),
+                previous: Some(self.digest.clone()),
+                dropped_attestations: 0,
+            });
+        }
+        self.rewrite(to, registries, dry_run)
+    }
+
+    /// Writes blobs first and the name last. With `dry_run`, only works out the result.
+    pub fn rewrite(
+        &self,
+        to: &Place,
+        registries: &Registries,
+        dry_run: bool,
+    ) -> Result<Written> {
+        let in_place = *to == self.place;
+        let known = in_place.then(|| self.digest.clone());
+        let may_replace = |now: Option<&Digest>, new: &Digest| {
+            if in_place {
+                self.check_unmoved(now, new)?;
+            }
+            Ok(())
+        };
+        match to {
+            Place::Registry(name) => {
+                let (image, tag) = (encode(&self.tree, None)?, name.tag_or_latest());
+                let repository = registries.repository(name)?;
+                // A login that may only push cannot see the tag, and need not.
+                let previous = known.or_else(|| repository.current(tag).ok().flatten());
+                if !dry_run && previous.as_ref() != Some(&image.root.blob.digest) {
+                    repository.upload(&image)?;
+                    if in_place {
+                        may_replace(repository.current(tag)?.as_ref(), &image.root.blob.digest)?;
+                    }
+                    repository.tag(tag, &image.root)?;
+                }
+                Ok(written(&image, previous))
+            }
+            Place::Layout { path, tag } => {
+                // skopeo finds a tag in a layout, and umoci reads one, only if it is OCI.
+                let image = encode(&self.tree, Some(Family::Oci))?;
+                let tag = tag.as_deref();
+                let layout = Layout { path, tag };
+                let previous = layout.current()?;
+                if !dry_run {
+                    layout.write(&image, |now| may_replace(now, &image.root.blob.digest))?;
+                }
+                Ok(written(&image, previous))
+            }
+            Place::Archive { path, which } => {
+                let tags = match which {
+                    Which::Named(name) => vec![name.tagged()],
+                    Which::Only | Which::At(_) => self.tags.clone(),
+                };
+                self.save(tags, known, dry_run, |new| {
+                    let id = new.image.config_blob().digest;
+                    archive::write(path, which, new, |now| may_replace(now, &id))
+                })
+            }
+            Place::Daemon(name) => self.save(vec![name.tagged()], known, dry_run, daemon::write),
+        }
+    }
+
+    fn save(
+        &self,
+        tags: Vec<String>,
+        previous: Option<Digest>,
+        dry_run: bool,
+        write: impl FnOnce(Tagged) -> Result<()>,
+    ) -> Result<Written> {
+        let Tree::Image(image) = &self.tree else {
+            let reason = "an archive or the daemon cannot hold an index";
+            return Err(Error::Refused(reason.to_owned()));
+        };
+        if !dry_run {
+            let image = image.as_ref().clone();
+            write(Tagged { image, tags })?;
+        }
+        Ok(Written {
+            digest: image.config_blob().digest,
+            manifest_size: None,
+            previous,
+            dropped_attestations: 0,
+        })
+    }
+
+    /// Replacing a tag that a new build has just moved would undo that build.
+    fn check_unmoved(&self, now: Option<&Digest>, new: &Digest) -> Result<()> {
+        if now == Some(&self.digest) || now == Some(new) {
+            return Ok(());
+        }
+        Err(Error::Refused(format!(
+            "the tag no longer points at {}, so it was left alone; run again",
+            self.digest
+        )))
+    }
+}
+
+fn written(image: &Encoded, previous: Option<Digest>) -> Written {
+    Written {
+        digest: image.root.blob.digest.clone(),
+        manifest_size: Some(image.root.blob.size),
+        previous,
+        dropped_attestations: image.dropped,
+    }
+}

@@ -1,0 +1,3 @@
+//! Tar streams.
+
+pub mod extract;

@@ -1,0 +1,11 @@
+//! The files and labels that the platform and the phases pass to each other.
+
+mod analyzed;
+mod exported;
+mod report;
+mod run;
+
+pub use self::analyzed::{Analyzed, Distro, ImageId, RunImage, Target};
+pub use self::exported::{BuildpackLayers, Exported, LayerId, LayerRecord, RunImageRecord, Store};
+pub use self::report::{BuildReport, ImageReport, ProjectMetadata, Report};
+pub use self::run::{Run, RunImageNames, Stack};

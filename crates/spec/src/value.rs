@@ -1,0 +1,3 @@
+//! Free-form metadata.
+
+pub type Table = serde_json::Map<String, serde_json::Value>;
