@@ -2,8 +2,6 @@
 
 mod arguments;
 mod describe;
-mod rebaser;
-mod rebaser_flags;
 mod report;
 mod terminal;
 
@@ -25,7 +23,7 @@ use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, 
 pub fn main(arguments: &[OsString]) -> ExitCode {
     let name = arguments.first().map(Path::new).and_then(Path::file_stem);
     if name.is_some_and(|name| name == "rebaser") {
-        return rebaser::main(&arguments[1..]);
+        return cnb_lifecycle::main();
     }
     let arguments = match Arguments::read(arguments) {
         Ok(arguments) => arguments,

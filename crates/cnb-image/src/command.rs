@@ -1,19 +1,18 @@
 //! The commands. Each reads an image, changes it in memory, and only then writes.
 
-pub(crate) mod app;
 pub(crate) mod fleet;
 pub(crate) mod inspect;
-pub(crate) mod link;
 pub(crate) mod provide;
 pub(crate) mod rebase;
-pub(crate) mod rebase_rules;
 pub(crate) mod run_image;
 pub(crate) mod sbom;
 pub(crate) mod scan;
 pub(crate) mod swap;
 
+use cnb_lifecycle::exported::notes::{Notes, edit_each};
+
 use crate::digest::Digest;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::image::Image;
 use crate::image::config::Platform;
 use crate::image::tree::Tree;
@@ -95,32 +94,6 @@ impl Context {
     }
 }
 
-pub(crate) fn edit_each(
-    tree: &mut Tree,
-    notes: &mut Notes,
-    mut edit: impl FnMut(&mut Image, &mut Notes) -> Result<()>,
-) -> Result<()> {
-    let is_index = matches!(tree, Tree::Index(_));
-    tree.images_mut().into_iter().try_for_each(|image| {
-        let platform = image.config.platform();
-        let edited = edit(image, notes);
-        if !is_index {
-            return edited;
-        }
-        (edited.and_then(|()| check_platform(image, &platform))).map_err(|it| it.within(platform))
-    })
-}
-
-/// An index that listed an image under another's platform would hand out one that cannot start.
-fn check_platform(image: &Image, listed: &Platform) -> Result<()> {
-    match image.config.platform() {
-        new if new.matches(listed) => Ok(()),
-        new => Err(Error::Refused(format!(
-            "it would become {new}; an index needs a run image for each of its platforms"
-        ))),
-    }
-}
-
 /// Reduces an index to this machine's image, as `docker pull` would.
 fn narrow(tree: &mut Tree, notes: &mut Notes) -> Result<()> {
     if matches!(tree, Tree::Index(_)) {
@@ -132,37 +105,4 @@ fn narrow(tree: &mut Tree, notes: &mut Notes) -> Result<()> {
         *tree = Tree::Image(Box::new(image));
     }
     Ok(())
-}
-
-/// The warnings about one image, and whether its failed checks become warnings too.
-pub(crate) struct Notes {
-    force: bool,
-    flag: &'static str,
-    pub(crate) warnings: Vec<String>,
-}
-
-impl Notes {
-    pub(crate) fn new(force: bool, flag: &'static str) -> Self {
-        Self {
-            force,
-            flag,
-            warnings: Vec::new(),
-        }
-    }
-
-    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
-    }
-
-    pub(crate) fn unless_forced(&mut self, reason: String) -> Result<()> {
-        if !self.force {
-            let flag = self.flag;
-            return Err(Error::NeedsForce { reason, flag });
-        }
-        self.warn(reason);
-        Ok(())
-    }
 }

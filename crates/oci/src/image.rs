@@ -4,6 +4,7 @@ pub mod config;
 pub mod encode;
 pub mod layer;
 pub mod media;
+mod rebase;
 pub mod tree;
 
 use std::collections::BTreeMap;

@@ -1,1 +1,72 @@
-//! The specification's labels.
+//! The labels of app images, run images and builders. Those that hold JSON are edited as trees,
+//! so that an edit keeps the order of keys, and the keys that it does not know.
+
+mod descriptor;
+mod lifecycle;
+mod tree;
+
+pub use self::descriptor::{ApiLists, Descriptor, GO_RELEASE};
+pub use self::lifecycle::{LifecycleLabel, Role};
+pub use self::tree::Object;
+
+pub const LIFECYCLE: &str = "io.buildpacks.lifecycle.metadata";
+pub const BUILD: &str = "io.buildpacks.build.metadata";
+pub const REBASABLE: &str = "io.buildpacks.rebasable";
+pub const STACK_ID: &str = "io.buildpacks.stack.id";
+pub const MIXINS: &str = "io.buildpacks.stack.mixins";
+pub const DISTRO_NAME: &str = "io.buildpacks.base.distro.name";
+pub const DISTRO_VERSION: &str = "io.buildpacks.base.distro.version";
+pub const STACK_PREFIX: &str = "io.buildpacks.stack.";
+pub const BASE_PREFIX: &str = "io.buildpacks.base.";
+
+pub const PROVIDED_PREFIX: &str = "io.buildpacks.run-image.launcher.";
+pub const PROVIDED_PATH: &str = "io.buildpacks.run-image.launcher.path";
+pub const PROVIDED_VERSION: &str = "io.buildpacks.run-image.launcher.version";
+pub const PROVIDED_PLATFORM_APIS: &str = "io.buildpacks.run-image.launcher.platform-apis";
+pub const PROVIDED_BUILDPACK_APIS: &str = "io.buildpacks.run-image.launcher.buildpack-apis";
+
+pub const BUILDER: &str = "io.buildpacks.builder.metadata";
+pub const BUILDPACK_LAYERS: &str = "io.buildpacks.buildpack.layers";
+pub const EXTENSION_LAYERS: &str = "io.buildpacks.extension.layers";
+pub const ORDER_EXTENSIONS: &str = "io.buildpacks.buildpack.order-extensions";
+pub const LIFECYCLE_VERSION: &str = "io.buildpacks.lifecycle.version";
+pub const LIFECYCLE_APIS: &str = "io.buildpacks.lifecycle.apis";
+pub const OWN_VERSION: &str = "io.buildpacks.lifecycle.cnb-launcher-version";
+
+/// Records another launcher in the [`BUILD`] label.
+pub fn set_launcher(build_label: &mut Object, version: &str, repository: &str) {
+    let git = serde_json::json!({"repository": repository, "commit": ""});
+    tree::set(build_label, &["launcher", "version"], version);
+    tree::set(build_label, &["launcher", "source", "git"], git);
+}
+
+/// The names in the [`MIXINS`] label, without their `run:` or `build:`.
+pub fn mixins(label: &[u8]) -> serde_json::Result<Vec<String>> {
+    let mixins: Option<Vec<String>> = serde_json::from_slice(label)?;
+    let name = |mixin: String| match mixin.split_once(':') {
+        Some((_, name)) => name.to_owned(),
+        None => mixin,
+    };
+    Ok(mixins.into_iter().flatten().map(name).collect())
+}
+
+/// A buildpack or an extension in a builder.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Module<'a> {
+    pub id: &'a str,
+    pub api: Option<&'a str>,
+    pub diff_id: Option<&'a str>,
+}
+
+/// What the [`BUILDPACK_LAYERS`] or [`EXTENSION_LAYERS`] label lists, by ID and then by version.
+pub fn modules(label: &Object) -> Vec<Module<'_>> {
+    let versions = label.iter().flat_map(|(id, versions)| {
+        let versions = versions.as_object().into_iter().flat_map(Object::values);
+        versions.map(move |module| Module {
+            id,
+            api: tree::text(&module["api"]),
+            diff_id: tree::text(&module["layerDiffID"]),
+        })
+    });
+    versions.collect()
+}

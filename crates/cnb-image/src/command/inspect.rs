@@ -2,21 +2,23 @@
 
 use serde::Serialize;
 
-use super::app::{self, App};
 use super::scan::{GoBinary, scan};
 use super::{Context, Notes, edit_each};
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::format::api::{Api, Supported};
 use crate::format::json;
-use crate::format::labels::{self, Role};
 use crate::format::layer_tar::{Node, resolve_link};
 use crate::format::metadata::{Buildpack, Process};
 use crate::image::Image;
 use crate::image::config::{Config, Platform};
-use crate::launcher::{self, Identity, Kind, provided};
+use crate::launcher;
 use crate::place::Place;
 use crate::place::transfer::Source;
+use cnb_lifecycle::exported::app::{self, App};
+use cnb_lifecycle::exported::identity::{Identity, Kind};
+use cnb_lifecycle::exported::provided;
+use cnb_spec::labels::{self, Role};
 
 /// The CPUs that cnb-launcher is built for.
 const OUR_CPUS: [&str; 2] = ["amd64", "arm64"];
@@ -42,7 +44,7 @@ pub struct ImageReport {
     pub launcher: LauncherReport,
     /// Whether cnb-launcher can run the image.
     pub compatible: bool,
-    /// What cnb-launcher lacks, if it cannot.
+    /// What it needs and does not have, if it cannot.
     pub unsupported: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub go_binaries: Option<Vec<GoBinary>>,
@@ -91,6 +93,9 @@ fn report(image: &mut Image, notes: &mut Notes) -> Result<ImageReport> {
     let mut unsupported = needs.unmet_by(&Supported::by_this_release());
     if !(OUR_CPUS.iter()).any(|cpu| Platform::linux(cpu).matches(&platform)) {
         unsupported.push(platform.to_string());
+    }
+    if let (Some(link), None) = (&launcher.link, launcher.size) {
+        unsupported.push(format!("a launcher at {link}"));
     }
     let buildpacks = needs.metadata.buildpacks;
     let mut buildpack_apis: Vec<_> = buildpacks.iter().map(|it| it.api.clone()).collect();

@@ -6,14 +6,14 @@ use super::{Context, Job, Outcome};
 use crate::error::Result;
 use crate::format::api::comma_separated;
 use crate::format::json::{self, Object};
-use crate::format::labels;
 use crate::format::layer_tar::Node;
 use crate::format::tar_writer::Fate;
 use crate::image::Image;
 use crate::image::config::CREATED;
-use crate::launcher::provided::{self, DEFAULT_PATH};
 use crate::launcher::supply::{LauncherSource, Supply};
-use crate::launcher::{Launcher, SBOM_NAMES};
+use crate::launcher::{Launcher, SBOM_NAMES, files};
+use cnb_lifecycle::exported::provided::DEFAULT_PATH;
+use cnb_spec::labels;
 
 pub fn provide(context: &Context, job: &Job, source: &LauncherSource) -> Result<Outcome> {
     let supply = Supply::open(source, &context.registries)?;
@@ -49,7 +49,7 @@ fn replace(image: &mut Image, position: usize, launcher: &Launcher) -> Result<()
     let new = image.layers[position].rewrite(|tar, old| {
         tar.rewrite(old, |tar, path, _| {
             if path == DEFAULT_PATH.as_bytes() {
-                provided::add_files(tar, DEFAULT_PATH, launcher)?;
+                files::add_files(tar, DEFAULT_PATH, launcher)?;
             } else if !sboms.iter().any(|sbom| path == sbom.as_bytes()) {
                 return Ok(Fate::Keep);
             }
@@ -67,7 +67,7 @@ fn append(image: &mut Image, launcher: &Launcher) -> Result<()> {
         let entry = json!({"created": CREATED, "created_by": "cnb-image provide"});
         image.config.set_history([history, &[entry]].concat());
     }
-    image.layers.push(provided::layer(DEFAULT_PATH, launcher)?);
+    image.layers.push(files::layer(DEFAULT_PATH, launcher)?);
     Ok(())
 }
 

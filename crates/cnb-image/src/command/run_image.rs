@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::format::labels::Lifecycle;
 use crate::memo::Memo;
 use crate::place::registry::Registries;
 use crate::place::transfer::Source;
 use crate::place::{Place, Reference};
+use cnb_spec::labels::LifecycleLabel;
+use cnb_spec::rebase::Rules;
 
 /// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
 #[derive(Default)]
@@ -28,12 +29,12 @@ impl RunImages {
     /// `near` come first, since their layers can be mounted. An app in the daemon looks there.
     pub(crate) fn recorded(
         &self,
-        lifecycle: &Lifecycle,
+        lifecycle: &LifecycleLabel,
         app: &Place,
         near: &Place,
         registries: &Registries,
     ) -> Result<Arc<Source>> {
-        let names = lifecycle.run_image_names().into_iter().next();
+        let names = Rules::Own.recorded_names(lifecycle);
         let names = names.unwrap_or_default().into_iter();
         let mut names: Vec<_> = names.filter_map(|it| Reference::parse(it).ok()).collect();
         let near = near

@@ -4,11 +4,11 @@ use std::io;
 
 use tar::Header;
 
-use super::app::App;
 use crate::error::Result;
-use crate::format::labels::Role;
 use crate::format::layer_tar::is_within;
 use crate::format::tar_writer::{Fate, Item, Owner, TarWriter};
+use cnb_lifecycle::exported::app::App;
+use cnb_spec::labels::Role;
 
 /// Makes `sboms` the launcher's only SBOMs. An image with no SBOM layer gains none.
 pub(crate) fn replace(app: &mut App, sboms: &[(&str, Vec<u8>)]) -> Result<()> {

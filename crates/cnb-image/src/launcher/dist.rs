@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::supply::read_files;
-use super::{Launcher, PATH, provided};
+use super::{Launcher, PATH, files};
 use crate::blob::Blob;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
@@ -46,7 +46,7 @@ fn entry(launcher: &Launcher) -> Result<Entry> {
     let cpu = cpu.ok_or_else(|| Error::malformed(&launcher.name, "not an ELF program"))?;
     let mut platform = Object::new();
     Platform::linux(cpu).write_to(&mut platform);
-    let layer = provided::layer(PATH, launcher)?;
+    let layer = files::layer(PATH, launcher)?;
     let mut config = Config(platform.clone());
     json::set(&mut config.0, &["created"], CREATED);
     json::set(&mut config.0, &["rootfs", "type"], "layers");

@@ -4,17 +4,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Launcher, PATH, SBOM_NAMES};
-use crate::command::Notes;
 use crate::error::{Error, Named, Result};
 use crate::format::api::Supported;
 use crate::format::layer_tar::{Node, absolute};
-use crate::format::{json, labels};
 use crate::image::config::{Config, Platform};
 use crate::image::{Image, look_up};
 use crate::memo::Memo;
 use crate::place::Place;
 use crate::place::registry::Registries;
 use crate::place::transfer::Source;
+use cnb_lifecycle::exported::notes::Notes;
+use cnb_spec::labels::{self, ApiLists};
 
 /// Where launchers come from.
 #[derive(Clone, Debug)]
@@ -146,9 +146,5 @@ fn from_image(name: String, image: &Image) -> Result<Launcher> {
 /// The Go launcher has no note, but the lifecycle's image states its APIs in a label.
 fn lifecycle_apis(config: &Config) -> Option<Supported> {
     let label = config.label(labels::LIFECYCLE_APIS)?;
-    let apis = json::parse_object(label.as_bytes(), labels::LIFECYCLE_APIS).ok()?;
-    Supported::parse(
-        json::texts(&apis, &["platform", "supported"]),
-        json::texts(&apis, &["buildpack", "supported"]),
-    )
+    serde_json::from_str::<ApiLists>(label).ok()?.supported()
 }

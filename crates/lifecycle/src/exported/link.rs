@@ -1,16 +1,16 @@
 //! The checks for an app whose launcher is a link into its run image.
 
-use super::Notes;
 use super::app::{self, App};
-use crate::error::{Error, Result};
-use crate::format::labels;
-use crate::launcher::Identity;
-use crate::launcher::provided::{self, Bases};
+use super::identity::Identity;
+use super::notes::Notes;
+use super::provided::{self, Bases};
+use cnb_oci::{Error, Result};
+use cnb_spec::labels;
 
 const NAME: &str = "the run image's launcher";
 
 /// Checks that the app's base has a launcher at `target` that can run it, and records both.
-pub(crate) fn adopt(app: &mut App, target: &str, bases: &Bases, notes: &mut Notes) -> Result<()> {
+pub fn adopt(app: &mut App, target: &str, bases: &Bases, notes: &mut Notes) -> Result<()> {
     let base = &app.image.layers[..app.base_length()?];
     let launcher = bases.launcher(base, target)?.ok_or_else(|| {
         Error::Refused(format!(

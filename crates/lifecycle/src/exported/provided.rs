@@ -1,27 +1,25 @@
 //! The launcher that a run image provides: what its labels claim, and what its layers hold.
 
-use std::io;
 use std::sync::Arc;
 
-use super::{Identity, Launcher};
-use crate::digest::Digest;
-use crate::error::{Error, Result};
-use crate::format::api::Supported;
-use crate::format::labels;
-use crate::format::layer_tar::{Node, absolute, resolve_link};
-use crate::format::tar_writer::{Item, Owner, TarWriter};
-use crate::image::config::Config;
-use crate::image::layer::Layer;
-use crate::image::look_up;
-use crate::limits;
-use crate::memo::Memo;
+use super::identity::Identity;
+use cnb_oci::Digest;
+use cnb_oci::format::layer_tar::{Node, absolute, resolve_link};
+use cnb_oci::image::config::Config;
+use cnb_oci::image::layer::Layer;
+use cnb_oci::image::look_up;
+use cnb_oci::limits;
+use cnb_oci::memo::Memo;
+use cnb_oci::{Error, Result};
+use cnb_spec::api::Supported;
+use cnb_spec::labels;
 
-pub(crate) const DEFAULT_PATH: &str = "/cnb/run-image/launcher";
+pub const DEFAULT_PATH: &str = "/cnb/run-image/launcher";
 
 /// The path that a run image's labels give.
-pub(crate) fn labelled_path(config: &Config) -> Result<Option<&str>> {
+pub fn labelled_path(config: &Config) -> Result<Option<&str>> {
     match config.label(labels::PROVIDED_PATH) {
-        Some(path) if absolute(path.as_bytes()) != path.as_bytes() || path == super::PATH => {
+        Some(path) if absolute(path.as_bytes()) != path.as_bytes() || path == super::LAUNCHER => {
             let problem = format!("'{path}' is not an absolute path that a launcher can link to");
             Err(malformed(labels::PROVIDED_PATH, problem))
         }
@@ -30,7 +28,7 @@ pub(crate) fn labelled_path(config: &Config) -> Result<Option<&str>> {
 }
 
 /// The APIs that a run image's labels give.
-pub(crate) fn labelled_apis(config: &Config) -> Result<Option<Supported>> {
+pub fn labelled_apis(config: &Config) -> Result<Option<Supported>> {
     let list = |name| config.label(name).map(|label| label.split(','));
     let (Some(platform), Some(buildpack)) = (
         list(labels::PROVIDED_PLATFORM_APIS),
@@ -50,10 +48,10 @@ fn malformed(label: &str, problem: String) -> Error {
 
 /// What each base holds at a path. A fleet shares few bases, so each is read once.
 #[derive(Default)]
-pub(crate) struct Bases(Memo<(Vec<Digest>, String), Option<Arc<Identity>>>);
+pub struct Bases(Memo<(Vec<Digest>, String), Option<Arc<Identity>>>);
 
 impl Bases {
-    pub(crate) fn launcher(&self, base: &[Layer], path: &str) -> Result<Option<Arc<Identity>>> {
+    pub fn launcher(&self, base: &[Layer], path: &str) -> Result<Option<Arc<Identity>>> {
         let ids = base.iter().map(|layer| layer.diff_id.clone()).collect();
         self.0.get((ids, path.to_owned()), || {
             let identify = |content: Vec<u8>| Identity::of(&content).map(Arc::new);
@@ -64,7 +62,7 @@ impl Bases {
 
 /// The program at `path`, if an app's user could run it. Labels alone will not do, because the
 /// Go rebaser replaces a base and leaves them as they were.
-pub(crate) fn program(base: &[Layer], path: &[u8]) -> Result<Option<Vec<u8>>> {
+pub fn program(base: &[Layer], path: &[u8]) -> Result<Option<Vec<u8>>> {
     let mut path = absolute(path);
     for _ in 0..limits::LINK_DEPTH {
         path = match look_up(base, std::slice::from_ref(&path))?.remove(&path) {
@@ -77,24 +75,4 @@ pub(crate) fn program(base: &[Layer], path: &[u8]) -> Result<Option<Vec<u8>>> {
         };
     }
     Ok(None)
-}
-
-/// Writes the launcher at `path`, with its SBOMs beside it.
-pub(crate) fn add_files(tar: &mut TarWriter, path: &str, launcher: &Launcher) -> io::Result<()> {
-    tar.add(path.as_bytes(), Item::Program(&launcher.bytes), Owner::ROOT)?;
-    launcher.sboms.iter().try_for_each(|(name, content)| {
-        let path = format!("{path}.{name}");
-        tar.add(path.as_bytes(), Item::Document(content), Owner::ROOT)
-    })
-}
-
-/// A layer of just those files and their folders.
-pub(crate) fn layer(path: &str, launcher: &Launcher) -> Result<Layer> {
-    let layer = Layer::build(|tar| {
-        for (end, _) in path.match_indices('/').skip(1) {
-            tar.add(&path.as_bytes()[..end], Item::Folder, Owner::ROOT)?;
-        }
-        add_files(tar, path, launcher)
-    });
-    layer.map_err(|source| Error::io("the launcher's layer", source))
 }

@@ -1,17 +1,17 @@
 //! What an app image asks of its launcher, and whether a launcher has it.
 
-use crate::format::api::{self, Supported};
-use crate::format::metadata::Metadata;
+use super::metadata::Metadata;
+use cnb_spec::api::{self, Supported};
 
-pub(crate) struct Needs {
+pub struct Needs {
     /// Absent when the image leaves `CNB_PLATFORM_API` to whoever starts it.
-    pub(crate) platform_api: Option<String>,
-    pub(crate) metadata: Metadata,
+    pub platform_api: Option<String>,
+    pub metadata: Metadata,
 }
 
 impl Needs {
     /// Why a launcher with these APIs would refuse the image. Empty if it would not.
-    pub(crate) fn unmet_by(&self, supported: &Supported) -> Vec<String> {
+    pub fn unmet_by(&self, supported: &Supported) -> Vec<String> {
         let platform = (self.platform_api.iter())
             .filter(|wanted| !api::covers(&supported.platform, wanted))
             .map(|wanted| format!("Platform API {wanted}"));

@@ -4,9 +4,9 @@ use object::elf::{self, FileHeader32, FileHeader64};
 use object::read::elf::{FileHeader, ProgramHeader};
 use object::{Endian, Endianness};
 
-use super::api::Supported;
-use super::json;
-use crate::error::{Error, Result};
+use cnb_oci::format::json;
+use cnb_oci::{Error, Result};
+use cnb_spec::api::Supported;
 
 pub(crate) const MAGIC: &[u8; 4] = b"\x7fELF";
 const NOTE_OWNER: &[u8] = b"cnb-launcher";

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Value;
 
-use super::api::Api;
-use super::text::without_bom;
-use crate::error::{Error, Result};
+use cnb_oci::format::text::without_bom;
+use cnb_oci::{Error, Result};
+use cnb_spec::api::Api;
 
 const NAME: &str = "metadata.toml";
 

@@ -1,0 +1,64 @@
+//! What a launcher says about itself.
+
+use cnb_oci::Result;
+use cnb_spec::api::Supported;
+
+use super::elf;
+use super::go_build::{self, GoBuild};
+
+/// What can be learnt of a launcher without running it.
+#[derive(Clone, Debug)]
+pub struct Identity {
+    pub kind: Kind,
+    /// Unknown unless it is an ELF program.
+    pub cpu: Option<String>,
+    pub version: Option<String>,
+    pub apis: Option<Supported>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Ours,
+    Go(GoBuild),
+    Unknown,
+}
+
+impl Identity {
+    pub const UNKNOWN: Self = Self {
+        kind: Kind::Unknown,
+        cpu: None,
+        version: None,
+        apis: None,
+    };
+
+    pub fn of(bytes: &[u8]) -> Result<Self> {
+        let Some(elf::Program { cpu, note }) = elf::read(bytes)? else {
+            return Ok(Self::UNKNOWN);
+        };
+        let (kind, version, apis) = match (note, go_build::read(bytes).ok().flatten()) {
+            (Some(note), _) => (Kind::Ours, Some(note.version), Some(note.apis)),
+            (None, Some(go)) => (Kind::Go(go.clone()), go.module_version, None),
+            (None, None) => (Kind::Unknown, None, None),
+        };
+        Ok(Self {
+            kind,
+            cpu: Some(cpu),
+            version,
+            apis,
+        })
+    }
+
+    /// The version as labels record it.
+    pub fn version_label(&self) -> &str {
+        self.version.as_deref().unwrap_or("unknown")
+    }
+
+    /// What `io.buildpacks.build.metadata` records as the launcher's source.
+    pub fn repository_label(&self) -> &str {
+        match &self.kind {
+            Kind::Ours => "cnb-launcher",
+            Kind::Go(go) => go.module.as_deref().unwrap_or_default(),
+            Kind::Unknown => "",
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! What a lifecycle says of itself to platforms: in `lifecycle.toml`, and in labels.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::tree::{self, Object};
+use crate::api::{Api, Supported};
+
+/// The release of Go's lifecycle whose behaviour we have. Platforms turn features on by it.
+pub const GO_RELEASE: &str = "0.21.17";
+
+const SBOM_FORMATS: [&str; 3] = [
+    "application/vnd.cyclonedx+json",
+    "application/spdx+json",
+    "application/vnd.syft+json",
+];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Descriptor {
+    pub version: String,
+    /// Absent for Go's lifecycle.
+    pub own_version: Option<String>,
+    pub apis: ApiLists,
+}
+
+/// The value of the `io.buildpacks.lifecycle.apis` label.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+pub struct ApiLists {
+    buildpack: Versions,
+    platform: Versions,
+}
+
+/// Ascending, since `pack` takes the last that it knows.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+struct Versions {
+    #[serde(default)]
+    deprecated: Vec<String>,
+    supported: Vec<String>,
+}
+
+impl Versions {
+    fn of(apis: &[Api]) -> Self {
+        let deprecated = apis.iter().filter(|api| api.is_listed_as_deprecated());
+        Self {
+            deprecated: deprecated.map(Api::to_string).collect(),
+            supported: apis.iter().map(Api::to_string).collect(),
+        }
+    }
+}
+
+impl ApiLists {
+    pub fn supported(&self) -> Option<Supported> {
+        Supported::parse(
+            self.platform.supported.iter().map(String::as_str),
+            self.buildpack.supported.iter().map(String::as_str),
+        )
+    }
+
+    /// The older form, with one version of each.
+    fn oldest(&self) -> Value {
+        json!({
+            "buildpack": self.buildpack.supported.first(),
+            "platform": self.platform.supported.first(),
+        })
+    }
+}
+
+impl Descriptor {
+    pub fn of_this_release() -> Self {
+        let apis = Supported::by_this_release();
+        Self {
+            version: GO_RELEASE.to_owned(),
+            own_version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+            apis: ApiLists {
+                buildpack: Versions::of(&apis.buildpack),
+                platform: Versions::of(&apis.platform),
+            },
+        }
+    }
+
+    pub fn from_toml(bytes: &[u8]) -> Result<Self, toml::de::Error> {
+        #[derive(Deserialize)]
+        struct File {
+            apis: ApiLists,
+            lifecycle: Release,
+        }
+        #[derive(Deserialize)]
+        struct Release {
+            version: String,
+            #[serde(rename = "cnb-launcher-version")]
+            own_version: Option<String>,
+        }
+        let File { apis, lifecycle } = toml::from_slice(bytes)?;
+        Ok(Self {
+            version: lifecycle.version,
+            own_version: lifecycle.own_version,
+            apis,
+        })
+    }
+
+    /// `lifecycle.toml`. Strings and lists of them are written alike in JSON and TOML.
+    pub fn to_toml(&self) -> String {
+        let tables = [
+            ("apis.buildpack", json!(self.apis.buildpack)),
+            ("apis.platform", json!(self.apis.platform)),
+            ("api", self.apis.oldest()),
+            (
+                "lifecycle",
+                json!({
+                    "version": self.version,
+                    "cnb-launcher-version": self.own_version,
+                    "sbom-formats": SBOM_FORMATS,
+                }),
+            ),
+        ];
+        let mut lines = Vec::new();
+        for (name, table) in &tables {
+            lines.push(format!("[{name}]\n"));
+            let keys = table.as_object().into_iter().flatten();
+            let keys = keys.filter(|(_, value)| !value.is_null());
+            lines.extend(keys.map(|(key, value)| format!("  {key} = {value}\n")));
+        }
+        lines.concat()
+    }
+
+    /// Records this lifecycle in the `io.buildpacks.builder.metadata` label of a builder.
+    pub fn write_to_builder(&self, label: &mut Object) {
+        tree::set(label, &["lifecycle", "version"], self.version.as_str());
+        tree::set(label, &["lifecycle", "api"], self.apis.oldest());
+        tree::set(label, &["lifecycle", "apis"], json!(self.apis));
+    }
+
+    /// The same label in a lifecycle image, where it has another form.
+    pub fn for_lifecycle_image(&self) -> Value {
+        json!({"lifecycle": {"version": self.version}, "api": self.apis.oldest()})
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_file_reads_back_and_lists_versions_as_numbers_ascend() {
+        let ours = Descriptor::of_this_release();
+        let text = ours.to_toml();
+        assert_eq!(Descriptor::from_toml(text.as_bytes()).unwrap(), ours);
+        assert!(text.contains(r#""0.9","0.10","#), "{text}");
+        assert!(text.contains(r#"deprecated = ["0.3","0.4","0.5","0.6"]"#));
+    }
+}
