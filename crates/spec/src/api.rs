@@ -1,5 +1,6 @@
 //! Platform and Buildpack API versions. No other module compares one.
 
+mod build_side;
 mod image_side;
 mod rebase;
 mod restore;
@@ -68,6 +69,21 @@ impl fmt::Display for Api {
 pub struct PlatformApi(pub Api);
 
 impl PlatformApi {
+    /// `None` unless the text is a version, and a supported one.
+    pub fn parse(text: &str) -> Option<Self> {
+        let api = Self(Api::parse(text)?);
+        Self::supported().any(|known| known == api).then_some(api)
+    }
+
+    /// In ascending order, with the deprecated ones.
+    pub fn supported() -> impl Iterator<Item = Self> {
+        (3..=15).map(zero_dot).map(Self)
+    }
+
+    pub fn is_deprecated(self) -> bool {
+        !self.at_least(7)
+    }
+
     fn at_least(self, minor: u64) -> bool {
         self.0 >= zero_dot(minor)
     }
@@ -84,6 +100,25 @@ impl fmt::Display for PlatformApi {
 pub struct BuildpackApi(pub Api);
 
 impl BuildpackApi {
+    /// `None` unless the text is a version, and a supported one.
+    pub fn parse(text: &str) -> Option<Self> {
+        let api = Self(Api::parse(text)?);
+        Self::supported().any(|known| known == api).then_some(api)
+    }
+
+    /// In ascending order, with the deprecated ones.
+    pub fn supported() -> impl Iterator<Item = Self> {
+        (2..=12).map(zero_dot).map(Self)
+    }
+
+    pub fn is_deprecated(self) -> bool {
+        !self.at_least(7)
+    }
+
+    pub(crate) fn or_oldest(text: &str) -> Self {
+        Self::parse(text).unwrap_or(Self(Api::OLDEST_BUILDPACK))
+    }
+
     fn at_least(self, minor: u64) -> bool {
         self.0 >= zero_dot(minor)
     }
@@ -106,8 +141,8 @@ impl Supported {
     /// Those of the cnb-launcher released with this program. A test holds them to its ELF note.
     pub fn by_this_release() -> Self {
         Self {
-            platform: (3..=15).map(zero_dot).collect(),
-            buildpack: (2..=12).map(zero_dot).collect(),
+            platform: PlatformApi::supported().map(|api| api.0).collect(),
+            buildpack: BuildpackApi::supported().map(|api| api.0).collect(),
         }
     }
 

@@ -1,1 +1,103 @@
-//! The specification's error.
+//! Why a file or label could not be read or written.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug)]
+pub struct Error {
+    path: Option<PathBuf>,
+    line: Option<usize>,
+    kind: Kind,
+}
+
+#[derive(Debug)]
+enum Kind {
+    Io(&'static str, io::Error),
+    Content(String),
+}
+
+impl Error {
+    pub(crate) fn io(action: &'static str, path: &Path, cause: io::Error) -> Self {
+        Self {
+            path: Some(path.to_owned()),
+            line: None,
+            kind: Kind::Io(action, cause),
+        }
+    }
+
+    pub(crate) fn content(message: impl fmt::Display) -> Self {
+        Self {
+            path: None,
+            line: None,
+            kind: Kind::Content(message.to_string()),
+        }
+    }
+
+    /// Places the error on the line that holds the byte at `offset`.
+    pub(crate) fn at(mut self, text: &[u8], offset: usize) -> Self {
+        let before = text.get(..offset).unwrap_or(text);
+        self.line = Some(before.split(|&byte| byte == b'\n').count());
+        self
+    }
+
+    #[must_use]
+    pub fn in_file(mut self, path: &Path) -> Self {
+        self.path = Some(path.to_owned());
+        self
+    }
+
+    pub fn is_missing(&self) -> bool {
+        matches!(&self.kind, Kind::Io(_, cause) if cause.kind() == io::ErrorKind::NotFound)
+    }
+
+    /// Whether the bytes were at fault, and not the file system.
+    pub fn is_in_content(&self) -> bool {
+        matches!(self.kind, Kind::Content(_))
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+}
+
+/// An operating system's error in Go's words: lower case, and without its number.
+pub fn os_message(error: &io::Error) -> String {
+    let text = error.to_string();
+    match text.rsplit_once(" (os error ") {
+        Some((message, _)) => message.to_lowercase(),
+        None => text,
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if let Kind::Io(action, _) = self.kind {
+            write!(formatter, "{action} ")?;
+        }
+        if let Some(path) = &self.path {
+            write!(formatter, "{}: ", path.display())?;
+        }
+        if let Some(line) = self.line {
+            write!(formatter, "line {line}: ")?;
+        }
+        match &self.kind {
+            Kind::Io(_, cause) => formatter.write_str(&os_message(cause)),
+            Kind::Content(message) => formatter.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl serde::ser::Error for Error {
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        Self::content(message)
+    }
+}

@@ -1,0 +1,94 @@
+//! What the APIs change in detection and building.
+
+use super::{BuildpackApi, PlatformApi};
+
+impl PlatformApi {
+    pub fn shows_bom_versions_at_top_level(self) -> bool {
+        !self.at_least(4)
+    }
+
+    /// Whether `web` is the default process of a buildpack that cannot name one.
+    pub fn makes_old_web_processes_default(self) -> bool {
+        self.at_least(6)
+    }
+
+    pub fn collects_sbom_files(self) -> bool {
+        self.at_least(8)
+    }
+
+    /// Whether the old bill of materials goes to `sbom.legacy.json`, and not into the label.
+    pub fn keeps_bom_in_files(self) -> bool {
+        self.at_least(9)
+    }
+
+    pub fn has_command_lists(self) -> bool {
+        self.at_least(10)
+    }
+
+    pub fn detector_matches_targets(self) -> bool {
+        self.at_least(12)
+    }
+
+    pub fn detector_matches_exec_env(self) -> bool {
+        self.at_least(15)
+    }
+
+    pub fn has_system_buildpacks(self) -> bool {
+        self.at_least(15)
+    }
+}
+
+impl BuildpackApi {
+    /// Whether `version` stands beside `name` in a plan, and not in its metadata.
+    pub fn has_plan_versions_at_top_level(self) -> bool {
+        !self.at_least(3)
+    }
+
+    /// Before `build.toml`, a buildpack edits its plan, which becomes its bill of materials.
+    pub fn has_build_toml(self) -> bool {
+        self.at_least(5)
+    }
+
+    /// Whether a variable's file with no suffix overrides. Before, it prepends to a path.
+    pub fn overrides_env_by_default(self) -> bool {
+        self.at_least(5)
+    }
+
+    /// With `[types]` came the rule that a layer with no flag is set aside.
+    pub fn has_types_table(self) -> bool {
+        self.at_least(6)
+    }
+
+    pub fn has_default_processes(self) -> bool {
+        self.at_least(6)
+    }
+
+    pub fn has_sbom_files(self) -> bool {
+        self.at_least(7)
+    }
+
+    pub fn tolerates_plan_versions_at_top_level(self) -> bool {
+        !self.at_least(7)
+    }
+
+    pub fn gets_paths_as_variables(self) -> bool {
+        self.at_least(8)
+    }
+
+    pub fn has_working_dirs(self) -> bool {
+        self.at_least(8)
+    }
+
+    /// Whether a command is a list that runs with no shell.
+    pub fn has_command_lists(self) -> bool {
+        self.at_least(9)
+    }
+
+    pub fn has_targets(self) -> bool {
+        self.at_least(10)
+    }
+
+    pub fn has_exec_env(self) -> bool {
+        self.at_least(12)
+    }
+}

@@ -1,0 +1,112 @@
+//! `order.toml`, `system.toml` and `group.toml`.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::api::BuildpackApi;
+
+/// The name of a buildpack's folder, under the layers and among the buildpacks.
+pub fn escape_id(id: &str) -> String {
+    id.replace('/', "_")
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct GroupEntry {
+    pub id: String,
+    pub version: String,
+    /// As `buildpack.toml` spells it.
+    #[serde(rename = "api,omitempty|-")]
+    pub api: String,
+    #[serde(rename = "homepage,omitempty")]
+    pub homepage: String,
+    #[serde(rename = "extension,omitempty|-")]
+    pub extension: bool,
+    #[serde(rename = "optional,omitempty")]
+    pub optional: bool,
+}
+
+impl GroupEntry {
+    pub fn new(id: &str, version: &str) -> Self {
+        Self {
+            id: id.to_owned(),
+            version: version.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    /// The oldest API if the entry has none that is supported. Each phase refuses that first.
+    pub fn buildpack_api(&self) -> BuildpackApi {
+        BuildpackApi::or_oldest(&self.api)
+    }
+
+    pub fn folder(&self) -> String {
+        escape_id(&self.id)
+    }
+}
+
+impl fmt::Display for GroupEntry {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}@{}", self.id, self.version)
+    }
+}
+
+/// `group.toml`, or one group of an order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Group {
+    #[serde(rename = "group,omitempty")]
+    pub group: Vec<GroupEntry>,
+    #[serde(rename = "group-extensions,omitempty")]
+    pub group_extensions: Vec<GroupEntry>,
+}
+
+/// `order.toml`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct Order {
+    pub order: Vec<Group>,
+    #[serde(rename = "order-extensions")]
+    pub extensions: Vec<Group>,
+}
+
+/// `system.toml`: buildpacks that go before and after every group.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct System {
+    system: Ends,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct Ends {
+    pre: End,
+    post: End,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct End {
+    buildpacks: Vec<SystemBuildpack>,
+}
+
+/// Go reads no `optional` here.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+struct SystemBuildpack {
+    id: String,
+    version: String,
+}
+
+impl System {
+    /// What goes before and after `group`: the system buildpacks that it does not name itself.
+    pub fn around(&self, group: &Group) -> [Vec<GroupEntry>; 2] {
+        [&self.system.pre, &self.system.post].map(|end| {
+            (end.buildpacks.iter())
+                .filter(|added| group.group.iter().all(|entry| entry.id != added.id))
+                .map(|added| GroupEntry::new(&added.id, &added.version))
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! `<layer>.toml` and `store.toml`, and what the image's label and the cache keep of them.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::api::BuildpackApi;
+use crate::error::{Error, Result};
+use crate::toml::{self, Document};
+use crate::value::{self, Table, Value};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Store {
+    #[serde(deserialize_with = "value::table_or_nil")]
+    pub metadata: Option<Table>,
+}
+
+/// `<layer>.toml`. Its serde form is the old one, with the flags at the top level.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LayerFile {
+    #[serde(rename = "metadata|data")]
+    pub data: Value,
+    pub build: bool,
+    pub launch: bool,
+    pub cache: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct WithTypesTable {
+    metadata: Value,
+    #[serde(skip_serializing)]
+    types: Types,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Types {
+    build: bool,
+    launch: bool,
+    cache: bool,
+}
+
+const TYPES_TABLE_IGNORED: &str = "Types table isn't supported in this buildpack api version. \
+    The launch, build and cache flags should be in the top level. \
+    Ignoring the values in the types table.";
+
+impl LayerFile {
+    /// The file and a warning about it. A missing file has no flags and no metadata.
+    pub fn read(path: &Path, api: BuildpackApi) -> Result<(Self, Option<&'static str>)> {
+        match toml::with_document(path, |document| Self::decode(document, api)) {
+            Err(error) if error.is_missing() => Ok((Self::default(), None)),
+            Err(error) => Err(error),
+            Ok(Some(found)) => Ok(found),
+            Ok(None) => Err(Error::content(format!(
+                "the launch, cache and build flags should be in the types table of {}",
+                path.display()
+            ))),
+        }
+    }
+
+    /// `None` if the flags are at the top level, and must not be.
+    fn decode(
+        document: &Document,
+        api: BuildpackApi,
+    ) -> Result<Option<(Self, Option<&'static str>)>> {
+        if !api.has_types_table() {
+            let warning = document.defines("types").then_some(TYPES_TABLE_IGNORED);
+            return Ok(Some((document.decode()?, warning)));
+        }
+        let WithTypesTable { metadata, types } = document.decode()?;
+        let misplaced = ["build", "launch", "cache"].map(|flag| document.defines(flag));
+        let file = Self {
+            data: metadata,
+            build: types.build,
+            launch: types.launch,
+            cache: types.cache,
+        };
+        Ok((!misplaced.contains(&true)).then_some((file, None)))
+    }
+
+    /// Writes it as it is restored: where there is a types table, the buildpack must set it again.
+    pub fn write(&self, path: &Path, api: BuildpackApi) -> Result<()> {
+        if !api.has_types_table() {
+            return toml::write(path, self);
+        }
+        let (metadata, types) = (self.data.clone(), Types::default());
+        toml::write(path, &WithTypesTable { metadata, types })
+    }
+}
+
+/// A layer in the image's label, in `analyzed.toml` or in the cache.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LayerRecord {
+    pub sha: String,
+    #[serde(rename = "metadata|data")]
+    pub data: Value,
+    pub build: bool,
+    pub launch: bool,
+    pub cache: bool,
+}
+
+impl LayerRecord {
+    pub fn new(sha: String, file: LayerFile) -> Self {
+        Self {
+            sha,
+            data: file.data,
+            build: file.build,
+            launch: file.launch,
+            cache: file.cache,
+        }
+    }
+
+    pub fn file(&self) -> LayerFile {
+        LayerFile {
+            data: self.data.clone(),
+            build: self.build,
+            launch: self.launch,
+            cache: self.cache,
+        }
+    }
+}
+
+/// One buildpack's layers, in the same three places.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BuildpackLayers {
+    #[serde(rename = "key")]
+    pub id: String,
+    pub version: String,
+    pub layers: Option<BTreeMap<String, LayerRecord>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub store: Option<Store>,
+}
+
+impl BuildpackLayers {
+    pub fn layer(&self, name: &str) -> Option<&LayerRecord> {
+        self.layers.as_ref()?.get(name)
+    }
+}

@@ -1,0 +1,108 @@
+//! `config/metadata.toml`, which the builder writes, and its form as `io.buildpacks.build.metadata`.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::group::GroupEntry;
+use super::outputs::{BomEntry, Label, Slice};
+use super::process::Process;
+use crate::api::PlatformApi;
+use crate::error::Result;
+use crate::toml::Floats;
+use crate::{json, toml};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BuildMetadata {
+    #[serde(rename = "bom,omitempty")]
+    pub bom: Vec<BomEntry>,
+    #[serde(rename = "buildpacks,omitempty")]
+    pub buildpacks: Vec<GroupEntry>,
+    #[serde(rename = "extensions,omitempty")]
+    pub extensions: Vec<GroupEntry>,
+    #[serde(rename = "labels,omitempty")]
+    pub labels: Vec<Label>,
+    pub processes: Vec<Process>,
+    #[serde(rename = "slices,omitempty")]
+    pub slices: Vec<Slice>,
+    #[serde(rename = "buildpack-default-process-type,omitempty")]
+    pub default_process_type: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Launcher {
+    pub version: String,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Source {
+    pub git: Git,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Git {
+    pub repository: String,
+    pub commit: String,
+}
+
+#[derive(Serialize)]
+struct AsLabel<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bom: Option<OrNull<'a, BomEntry>>,
+    buildpacks: OrNull<'a, GroupEntry>,
+    #[serde(rename = "extensions,omitempty")]
+    extensions: &'a [GroupEntry],
+    launcher: &'a Launcher,
+    processes: Vec<Process>,
+    #[serde(rename = "buildpack-default-process-type,omitempty")]
+    default_process_type: &'a str,
+}
+
+/// A list that `metadata.toml` leaves out when it is empty, so that Go reads it as nil.
+#[derive(Serialize)]
+struct OrNull<'a, T>(Option<&'a [T]>);
+
+fn or_null<T>(list: &[T]) -> OrNull<'_, T> {
+    OrNull((!list.is_empty()).then_some(list))
+}
+
+impl BuildMetadata {
+    pub fn path(layers: &Path) -> PathBuf {
+        layers.join("config/metadata.toml")
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        toml::read(path)
+    }
+
+    pub fn write(&self, path: &Path, api: PlatformApi) -> Result<()> {
+        let file = Self {
+            processes: self.processes_for(api)?,
+            ..self.clone()
+        };
+        // The last Go release that can do a build with a deprecated API gives its diff IDs.
+        let is_old = |entry: &GroupEntry| entry.buildpack_api().is_deprecated();
+        if api.is_deprecated() || self.buildpacks.iter().any(is_old) {
+            return toml::write_with(path, &file, Floats::WithoutExponent);
+        }
+        toml::write(path, &file)
+    }
+
+    pub fn label(&self, api: PlatformApi, launcher: &Launcher) -> Result<String> {
+        json::to_string(&AsLabel {
+            bom: (!api.keeps_bom_in_files()).then(|| or_null(&self.bom)),
+            buildpacks: or_null(&self.buildpacks),
+            extensions: &self.extensions,
+            launcher,
+            processes: self.processes_for(api)?,
+            default_process_type: &self.default_process_type,
+        })
+    }
+
+    fn processes_for(&self, api: PlatformApi) -> Result<Vec<Process>> {
+        let processes = self.processes.iter();
+        processes.map(|process| process.for_platform(api)).collect()
+    }
+}

@@ -1,0 +1,144 @@
+//! `launch.toml` and `build.toml`, as a buildpack writes them.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::group::GroupEntry;
+use super::plan::{Named, Require};
+use super::process::Process;
+use crate::api::BuildpackApi;
+use crate::error::{Error, Result};
+use crate::toml;
+use crate::value::{self, Table};
+
+/// An entry of the old bill of materials.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BomEntry {
+    pub name: String,
+    #[serde(rename = "version,omitempty")]
+    pub version: String,
+    #[serde(deserialize_with = "value::table_or_nil")]
+    pub metadata: Option<Table>,
+    pub buildpack: GroupEntry,
+}
+
+impl BomEntry {
+    pub fn new(item: Require, buildpack: GroupEntry) -> Self {
+        Self {
+            name: item.name,
+            version: item.version,
+            metadata: item.metadata,
+            buildpack,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Label {
+    pub key: String,
+    pub value: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Slice {
+    /// An empty list and none at all differ in `metadata.toml`.
+    pub paths: Option<Vec<String>>,
+}
+
+impl Slice {
+    pub fn patterns(&self) -> &[String] {
+        self.paths.as_deref().unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default)]
+pub struct BuildToml {
+    pub bom: Vec<Require>,
+    pub unmet: Vec<Named>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct LaunchToml {
+    pub bom: Vec<Require>,
+    pub labels: Vec<Label>,
+    /// Without the buildpack's ID.
+    pub processes: Vec<Process>,
+    pub slices: Vec<Slice>,
+}
+
+/// The file, with the type of command that the Buildpack API has.
+#[derive(Default, Deserialize)]
+#[serde(default, bound = "Command: DeserializeOwned + Default")]
+struct Written<Command> {
+    bom: Vec<Require>,
+    labels: Vec<Label>,
+    processes: Vec<WrittenProcess<Command>>,
+    slices: Vec<Slice>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
+#[serde(bound = "Command: DeserializeOwned + Default")]
+struct WrittenProcess<Command> {
+    #[serde(rename = "type")]
+    kind: String,
+    command: Option<Command>,
+    args: Option<Vec<String>>,
+    direct: Option<bool>,
+    default: bool,
+    working_dir: String,
+    exec_env: Vec<String>,
+}
+
+impl LaunchToml {
+    /// A missing file is an empty one.
+    pub fn read(path: &Path, api: BuildpackApi) -> Result<Self> {
+        if api.has_command_lists() {
+            return Self::read_as(path, |command: Option<Vec<String>>, direct| match direct {
+                Some(_) => Err("process.direct is not supported on this buildpack version"),
+                None => Ok((command.unwrap_or_default(), true)),
+            });
+        }
+        Self::read_as(path, |command: Option<String>, direct| match command {
+            Some(command) => Ok((vec![command], direct.unwrap_or(false))),
+            None => Err("a process has no command"),
+        })
+    }
+
+    fn read_as<Command, Start>(path: &Path, start: Start) -> Result<Self>
+    where
+        Command: DeserializeOwned + Default,
+        Start: Fn(
+            Option<Command>,
+            Option<bool>,
+        ) -> std::result::Result<(Vec<String>, bool), &'static str>,
+    {
+        let file: Written<Command> = toml::read_if_present(path)?.unwrap_or_default();
+        let process = |written: WrittenProcess<Command>| {
+            let (command, direct) = start(written.command, written.direct)
+                .map_err(|fault| Error::content(format!("{fault} (in {})", path.display())))?;
+            Ok(Process {
+                kind: written.kind,
+                command: command.into(),
+                args: written.args,
+                direct,
+                default: written.default,
+                buildpack_id: String::new(),
+                working_dir: written.working_dir,
+                exec_env: written.exec_env,
+            })
+        };
+        Ok(Self {
+            bom: file.bom,
+            labels: file.labels,
+            processes: (file.processes.into_iter().map(process)).collect::<Result<_>>()?,
+            slices: file.slices,
+        })
+    }
+}
