@@ -1,1 +1,101 @@
-//! Unpacking a layer.
+//! Unpacks a layer that holds one folder, as quickly as the file system allows.
+//!
+//! One thread inflates, one hashes, one parses and a few create the small files. All of it goes
+//! to a private folder beside the target, and takes its place only once the diff ID holds.
+//!
+//! The result is that of Go's lifecycle: modes ignore the umask, times are the present, and the
+//! owner is the caller. Unlike Go, pipes are made, and nothing outside the folder is touched.
+
+mod aside;
+mod entries;
+mod files;
+mod read_ahead;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use std::io::{self, BufRead, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::thread;
+
+use self::aside::Aside;
+pub use self::aside::remove_tree;
+use self::entries::{Entries, Kind};
+use self::files::Files;
+use self::read_ahead::read_ahead;
+use self::tree::Tree;
+use crate::digest::{Digest, Hashing};
+use crate::error::{Error, Named, Result};
+use crate::format::layer_tar::{absolute, decompress, is_within};
+use crate::image::layer::Layer;
+
+/// Unpacks a plain tar whose entries are `folder`, what is in it, and the folders above it.
+///
+/// A tar that is damaged, or holds anything else, leaves `folder` as it was. What is in `folder`
+/// already stays, unless the tar has the same name.
+pub fn unpack(tar: impl Read + Send, diff_id: &Digest, folder: &Path) -> Result<()> {
+    let folder = std::path::absolute(folder).at(folder)?;
+    let what = format!("layer {diff_id}");
+    let aside = Aside::beside(&folder)?;
+    let mut tree = Tree::new(&aside);
+    thread::scope(|scope| {
+        let tar = read_ahead(scope, |pump| {
+            let mut tar = Hashing::new(tar);
+            pump.copy(&mut tar)?;
+            Ok(diff_id.check(tar.digest(), &what)?)
+        })?;
+        let mut files = Files::new(scope, &aside);
+        let mut entries = Entries::new(tar);
+        write_entries(&mut entries, &folder, &mut tree, &mut files)?;
+        // The stream ends cleanly only if the digest holds.
+        entries.skip_to_end()?;
+        files.finish()
+    })
+    .named(&what)?;
+    aside.put_in_place()?;
+    tree.set_last_modes().at(&folder)
+}
+
+/// The same for the layer of an image, however it is compressed.
+pub fn unpack_layer(layer: &Layer, folder: &Path) -> Result<()> {
+    thread::scope(|scope| {
+        let tar = read_ahead(scope, |pump| {
+            let mut blob = layer.blob.open()?;
+            pump.copy(&mut decompress(&mut blob)?)?;
+            io::copy(&mut blob, &mut io::sink()).map(drop)
+        });
+        unpack(tar.at(folder)?, &layer.diff_id, folder)
+    })
+}
+
+fn write_entries(
+    entries: &mut Entries<impl BufRead>,
+    folder: &Path,
+    tree: &mut Tree,
+    files: &mut Files,
+) -> io::Result<()> {
+    let root = absolute(folder.as_os_str().as_bytes());
+    let name_start = memchr::memrchr(b'/', &root).map_or(0, |slash| slash + 1);
+    while let Some(entry) = entries.next()? {
+        let whole = absolute(&entry.name);
+        if !is_within(&whole, &root) {
+            if entry.kind == Kind::Folder && is_within(&root, &whole) {
+                continue;
+            }
+            let (name, folder) = (whole.escape_ascii(), folder.display());
+            return Err(Error::Refused(format!("it holds {name}, outside {folder}")).into());
+        }
+        let path = &whole[name_start..];
+        match entry.kind {
+            Kind::Folder => tree.make_folder(path, entry.mode)?,
+            Kind::Link(target) => tree.make_link(path, &target)?,
+            Kind::Pipe => tree.make_pipe(path, entry.mode)?,
+            Kind::File { size } => {
+                tree.make_parents(path)?;
+                files.write(path, entry.mode, size, entries)?;
+            }
+        }
+    }
+    Ok(())
+}
