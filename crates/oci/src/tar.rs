@@ -1,3 +1,7 @@
 //! Tar streams.
 
 pub mod extract;
+pub mod header;
+pub mod writer;
+
+pub use header::{Header, Kind, Owner};

@@ -13,8 +13,9 @@ use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
 use crate::format::json::Object;
 use crate::format::layer_tar::{self, Node};
-use crate::format::tar_writer::TarWriter;
+use crate::gzip;
 use crate::memo::Memo;
+use crate::tar::writer::TarWriter;
 
 /// A new layer that compresses to more than this goes to a temporary file.
 const IN_MEMORY: usize = 4 << 20;
@@ -41,10 +42,7 @@ impl Layer {
 
     /// Hands `consume` the uncompressed tar. The result counts only if the blob's digest and
     /// the diff ID both hold.
-    pub fn read<T>(
-        &self,
-        consume: impl FnOnce(&mut dyn Read) -> io::Result<T>,
-    ) -> Result<T> {
+    pub fn read<T>(&self, consume: impl FnOnce(&mut dyn Read) -> io::Result<T>) -> Result<T> {
         let what = format!("layer {}", self.diff_id);
         let mut blob = self.blob.open()?;
         let result = layer_tar::decompress(&mut blob).and_then(|tar| {
@@ -71,13 +69,19 @@ impl Layer {
         Ok(self.find(&[path.to_vec()])?.into_values().next())
     }
 
-    /// A layer of the entries that `fill` writes.
+    /// A small layer of the entries that `fill` writes. It is one plain gzip stream, since the
+    /// digests that users have stored must come out again.
     pub fn build(fill: impl FnOnce(&mut TarWriter) -> io::Result<()>) -> io::Result<Self> {
-        Self::compress(|output| {
-            let mut tar = TarWriter::new(output);
-            fill(&mut tar)?;
-            tar.finish()
-        })
+        let gzip = GzEncoder::new(Spool::new(IN_MEMORY), flate2::Compression::default());
+        let mut output = BufWriter::with_capacity(CHUNK, Hashing::new(gzip));
+        let mut tar = TarWriter::new(&mut output);
+        fill(&mut tar)?;
+        tar.finish()?;
+        let tar = output
+            .into_inner()
+            .map_err(io::IntoInnerError::into_error)?;
+        let diff_id = tar.digest();
+        Ok(tar.into_inner().finish()?.into_layer(diff_id))
     }
 
     /// A layer that `fill` writes while reading this one. If the content comes out the same,
@@ -96,21 +100,26 @@ impl Layer {
             return Ok(self.clone());
         }
         self.compressed.get((), || {
-            let mut tar = self.blob.open()?;
-            Self::compress(|output| io::copy(&mut tar, output).map(drop)).named(scratch_name())
+            let mut spool = Spool::new(IN_MEMORY);
+            gzip::copy(self.blob.open()?, &mut spool).named(scratch_name())?;
+            // The blob is the tar, and reading it has checked its digest.
+            Ok(spool.into_layer(self.blob.digest.clone()))
         })
     }
+}
 
-    fn compress(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
-        let spool = Hashing::new(Spool(SpooledTempFile::new(IN_MEMORY)));
-        let gzip = GzEncoder::new(spool, flate2::Compression::default());
-        let mut tar = BufWriter::with_capacity(CHUNK, Hashing::new(gzip));
-        write(&mut tar)?;
-        let tar = tar.into_inner().map_err(io::IntoInnerError::into_error)?;
-        let diff_id = tar.digest();
-        let spool = tar.into_inner().finish()?;
-        let (digest, size) = (spool.digest(), spool.length());
-        let origin = match spool.into_inner().0.into_inner() {
+/// Collects the gzip stream of a new layer.
+pub struct Spool(Hashing<SpooledTempFile>);
+
+impl Spool {
+    /// Beyond `in_memory` bytes, it moves to a file with no name.
+    pub fn new(in_memory: usize) -> Self {
+        Self(Hashing::new(SpooledTempFile::new(in_memory)))
+    }
+
+    pub fn into_layer(self, diff_id: Digest) -> Layer {
+        let (digest, size) = (self.0.digest(), self.0.length());
+        let origin = match self.0.into_inner().into_inner() {
             SpooledData::InMemory(bytes) => Origin::Memory(bytes.into_inner().into()),
             SpooledData::OnDisk(file) => Origin::Section(Section {
                 file: Arc::new(file),
@@ -125,13 +134,11 @@ impl Layer {
         };
         let media_type = media::GZIP_LAYER.name(Family::Oci);
         let descriptor = media::describe(Object::new(), media_type, &blob);
-        Ok(Self::new(descriptor, blob, diff_id))
+        Layer::new(descriptor, blob, diff_id)
     }
 }
 
 /// Names its own failures, which would otherwise be blamed on the layer being read.
-struct Spool(SpooledTempFile);
-
 impl Write for Spool {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let named = |source| Error::io(scratch_name(), source).into();
