@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use cnb_oci::tar::header::MODIFIED;
 use cnb_oci::tar::{Header, Kind, Owner};
+use cnb_spec::error::os_message;
 use nix::sys::stat;
 
 use crate::error::{Error, Result};
@@ -74,8 +75,7 @@ impl From<Header> for Entry {
 
 /// Go's `open /a/b: permission denied`.
 pub(super) fn path_error(call: &str, path: &Path, error: io::Error) -> Error {
-    let text = error.to_string().to_lowercase();
-    let text = text.split(" (os error").next().unwrap_or_default();
+    let text = os_message(&error);
     let mut ours = Error::new(format_args!("{call} {}: {text}", path.display()));
     ours.hints = Error::from(error).hints;
     ours
