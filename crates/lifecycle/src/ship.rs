@@ -18,6 +18,8 @@ const AT_ONCE: usize = 12;
 pub(crate) struct Job {
     /// As the log names it.
     pub(crate) name: String,
+    /// What its errors start with.
+    pub(crate) context: String,
     pub(crate) contents: Contents,
     pub(crate) to_image: bool,
     pub(crate) to_cache: bool,
@@ -60,10 +62,12 @@ pub(crate) fn ship(
             };
             shipment.run(job.may_be_unchanged)
         });
-        if let (Err(error), true) = (&shipped, job.to_image) {
-            packer.failure.get_or_init(|| error.clone());
-        }
-        shipped
+        shipped.map_err(|error| {
+            let error = error.context(job.context);
+            // A job that was stopped gives the error that stopped it, not one in its own name.
+            let first = || packer.failure.get_or_init(|| error.clone()).clone();
+            if job.to_image { first() } else { error }
+        })
     })
 }
 

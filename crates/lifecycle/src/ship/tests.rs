@@ -78,6 +78,7 @@ fn layer_folder() -> TempDir {
 fn job(folder: &Path, may_be_unchanged: bool) -> Job {
     Job {
         name: "layer".to_owned(),
+        context: "creating layer".to_owned(),
         contents: Contents::folder(folder, Owner { uid: 1, gid: 1 }).unwrap(),
         to_image: true,
         to_cache: true,
@@ -145,7 +146,7 @@ fn only_the_images_failure_fails_the_layer() {
         .into_iter()
         .map(|it| it.err().unwrap().to_string())
         .collect();
-    assert_eq!(errors, ["refused"; 20]);
+    assert_eq!(errors, ["creating layer: refused"; 20]);
 
     let unreadable = Job {
         to_image: false,
@@ -180,6 +181,6 @@ fn two_destinations_never_get_different_layers_under_one_name() {
         error
             .unwrap()
             .to_string()
-            .starts_with(&format!("{} changed", path.display()))
+            .contains(&format!("{} changed", path.display()))
     );
 }
