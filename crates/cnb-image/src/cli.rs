@@ -2,6 +2,7 @@
 
 mod arguments;
 mod describe;
+mod man;
 mod report;
 mod terminal;
 
@@ -83,6 +84,14 @@ fn run(arguments: Arguments) -> Result<bool> {
             let swap = Swap::new(context, &launcher.replacement().unwrap_or(default))?;
             return run_on(images, &writing, |job| swap.run(context, job));
         }
+        Command::SwapLifecycle {
+            images,
+            lifecycle,
+            writing,
+        } => {
+            let swap = crate::SwapLifecycle::new(context, &lifecycle.source())?;
+            return run_on(images, &writing, |job| swap.run(context, job));
+        }
         Command::Rebase {
             images,
             run_image,
@@ -110,7 +119,7 @@ fn run(arguments: Arguments) -> Result<bool> {
             clap_complete::generate(shell, &mut Arguments::command(), "cnb-image", &mut script);
             terminal::raw(&script);
         }
-        Command::Man => terminal::raw(&arguments::man_page().named("the manual page")?),
+        Command::Man => terminal::raw(&man::page().named("the manual page")?),
     }
     Ok(true)
 }

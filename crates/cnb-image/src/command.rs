@@ -8,6 +8,7 @@ pub(crate) mod run_image;
 pub(crate) mod sbom;
 pub(crate) mod scan;
 pub(crate) mod swap;
+pub(crate) mod swap_lifecycle;
 
 use cnb_lifecycle::exported::notes::{Notes, edit_each};
 

@@ -1,6 +1,5 @@
 //! A launcher as a value: its bytes, what it says about itself, and its SBOMs.
 
-pub(crate) mod dist;
 pub(crate) mod files;
 pub(crate) mod supply;
 

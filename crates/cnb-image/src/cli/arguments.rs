@@ -1,19 +1,18 @@
 //! The flags of `cnb-image`. The doc comments are its help.
 
 use std::ffi::OsString;
-use std::io;
 use std::path::PathBuf;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use crate::{LauncherSource, Network, Place, Replacement};
+use crate::{LauncherSource, LifecycleSource, Network, Place, Replacement};
 
 const PLACES: &str = "IMAGE is a registry reference (docker:// is optional), oci:DIR[:TAG], \
                       docker-archive:FILE[:NAME] or docker-daemon:NAME.";
 
-/// Change the launcher or the run image of buildpack-built images, without a rebuild
+/// Change the launcher or the run image of buildpack-built images, or the lifecycle of a builder
 #[derive(Parser)]
 #[command(name = "cnb-image", version, after_help = PLACES)]
 pub(super) struct Arguments {
@@ -45,6 +44,16 @@ pub(super) enum Command {
         images: Images,
         #[command(flatten)]
         launcher: LauncherOrLink,
+        #[command(flatten)]
+        writing: Writing,
+    },
+    /// Replace a builder's lifecycle, by default with the `lifecycle` beside this program
+    #[command(after_help = PLACES, mut_arg("image", |image| image.help("The builder")))]
+    SwapLifecycle {
+        #[command(flatten)]
+        images: Images,
+        #[command(flatten)]
+        lifecycle: LifecycleFlags,
         #[command(flatten)]
         writing: Writing,
     },
@@ -117,6 +126,16 @@ pub(super) struct LauncherOrLink {
 }
 
 #[derive(Args)]
+pub(super) struct LifecycleFlags {
+    /// A lifecycle's .tgz, or `lifecycle` with `launcher` beside it; one for each CPU
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    lifecycle: Vec<PathBuf>,
+    /// Take the lifecycle from /cnb/lifecycle in this image
+    #[arg(long, value_name = "IMAGE", value_parser = place(), conflicts_with = "lifecycle")]
+    lifecycle_image: Option<Place>,
+}
+
+#[derive(Args)]
 pub(super) struct Writing {
     /// Make every check and print the new digest, but write nothing
     #[arg(long)]
@@ -154,6 +173,9 @@ impl Arguments {
             | Command::Rebase {
                 images, launcher, ..
             } if images.from_file.is_none() => (&mut images.image, &mut launcher.flags.launcher),
+            Command::SwapLifecycle {
+                images, lifecycle, ..
+            } if images.from_file.is_none() => (&mut images.image, &mut lifecycle.lifecycle),
             Command::Provide {
                 run_image,
                 launcher,
@@ -176,6 +198,7 @@ impl Command {
     pub(super) fn writing(&self) -> Option<&Writing> {
         match self {
             Self::Swap { writing, .. }
+            | Self::SwapLifecycle { writing, .. }
             | Self::Provide { writing, .. }
             | Self::Rebase { writing, .. } => Some(writing),
             Self::Inspect { .. } | Self::Completions { .. } | Self::Man => None,
@@ -208,6 +231,16 @@ impl LauncherOrLink {
     }
 }
 
+impl LifecycleFlags {
+    pub(super) fn source(self) -> LifecycleSource {
+        match self.lifecycle_image {
+            Some(image) => LifecycleSource::Image(image),
+            None if self.lifecycle.is_empty() => LifecycleSource::Beside,
+            None => LifecycleSource::Files(self.lifecycle),
+        }
+    }
+}
+
 impl From<NetworkFlags> for Network {
     fn from(flags: NetworkFlags) -> Self {
         Self {
@@ -215,19 +248,4 @@ impl From<NetworkFlags> for Network {
             ca_files: flags.ca_file,
         }
     }
-}
-
-/// One page, with the options of every command in it.
-pub(super) fn man_page() -> io::Result<Vec<u8>> {
-    let mut page = Vec::new();
-    let command = Arguments::command().disable_help_subcommand(true);
-    clap_mangen::Man::new(command.clone()).render(&mut page)?;
-    for command in command.get_subcommands() {
-        let mut options = Vec::new();
-        clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
-        let heading = format!(".SH \"OPTIONS OF {}\"", command.get_name().to_uppercase());
-        let options = String::from_utf8_lossy(&options).replace(".SH OPTIONS", &heading);
-        page.extend(options.bytes());
-    }
-    Ok(page)
 }

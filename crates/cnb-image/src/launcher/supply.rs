@@ -36,7 +36,9 @@ pub(crate) enum Supply {
 impl Supply {
     pub(crate) fn open(source: &LauncherSource, registries: &Registries) -> Result<Self> {
         match source {
-            LauncherSource::Beside => read_files(&[beside_this_program()?]).map(Self::Files),
+            LauncherSource::Beside => {
+                read_files(&[beside_this_program("launcher", "cnb-launcher")?]).map(Self::Files)
+            }
             LauncherSource::Files(paths) => read_files(paths).map(Self::Files),
             LauncherSource::Image(place) => Source::read(place, registries)
                 .map(|source| Self::Image(Box::new(source), Memo::default()))
@@ -46,10 +48,7 @@ impl Supply {
 
     /// The launcher for `platform`. No flag lets in one for another CPU.
     pub(crate) fn choose(&self, platform: &Platform, notes: &mut Notes) -> Result<Arc<Launcher>> {
-        if platform.os != "linux" {
-            let reason = format!("the image is for {platform}, and only Linux is supported");
-            return Err(Error::Refused(reason));
-        }
+        check_linux(platform)?;
         let offered = match self {
             Self::Files(launchers) => launchers,
             Self::Image(source, read) => &vec![read.get(platform.to_string(), || {
@@ -61,7 +60,9 @@ impl Supply {
         };
         let with_cpu = |cpu| offered.iter().find(|it| it.identity.cpu.as_ref() == cpu);
         let Some(launcher) = with_cpu(Some(&platform.cpu)).or_else(|| with_cpu(None)) else {
-            return Err(wrong_cpu(platform, offered));
+            let cpus =
+                (offered.iter()).filter_map(|it| Some((&*it.name, it.identity.cpu.as_deref()?)));
+            return Err(wrong_cpu("launcher", platform, cpus));
         };
         let name = &launcher.name;
         if launcher.identity.cpu.is_none() && !launcher.bytes.starts_with(b"#!") {
@@ -76,28 +77,39 @@ impl Supply {
     }
 }
 
-fn wrong_cpu(platform: &Platform, offered: &[Arc<Launcher>]) -> Error {
-    let describe = |launcher: &Arc<Launcher>| {
-        let cpu = launcher.identity.cpu.as_deref().unwrap_or_default();
-        format!("{} is for {cpu}", launcher.name)
-    };
-    let offered: Vec<_> = offered.iter().map(describe).collect();
+pub(crate) fn check_linux(platform: &Platform) -> Result<()> {
+    if platform.os != "linux" {
+        let reason = format!("the image is for {platform}, and only Linux is supported");
+        return Err(Error::Refused(reason));
+    }
+    Ok(())
+}
+
+/// `offered` has the name and the CPU of each.
+pub(crate) fn wrong_cpu<'a>(
+    program: &str,
+    platform: &Platform,
+    offered: impl Iterator<Item = (&'a str, &'a str)>,
+) -> Error {
+    let offered: Vec<_> = offered
+        .map(|(name, cpu)| format!("{name} is for {cpu}"))
+        .collect();
     Error::Refused(format!(
-        "wrong CPU: the image needs a launcher for {}, but {}",
+        "wrong CPU: the image needs a {program} for {}, but {}",
         platform.cpu,
         offered.join(" and ")
     ))
 }
 
-fn beside_this_program() -> Result<PathBuf> {
+pub(crate) fn beside_this_program(name: &str, package: &str) -> Result<PathBuf> {
     let program = std::env::current_exe().named("the path of this program")?;
-    let path = program.with_file_name("launcher");
+    let path = program.with_file_name(name);
     if path.exists() {
         return Ok(path);
     }
     Err(Error::Missing(format!(
-        "there is no launcher at {}; put one there (`cargo install` the cnb-launcher package from \
-         where you got cnb-image), or name one with --launcher FILE or --launcher-image IMAGE",
+        "there is no {name} at {}; put one there (`cargo install` the {package} package from \
+         where you got cnb-image), or name one with --{name} FILE or --{name}-image IMAGE",
         path.display()
     )))
 }

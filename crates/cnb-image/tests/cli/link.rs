@@ -140,7 +140,12 @@ fn inspect_reports_the_launcher_in_the_layers_not_the_one_in_the_labels() {
     assert_eq!(launcher["version"], "7.7.7");
     assert_eq!(launcher["size"], newer.len());
     let dangling = inspect(&[]).says("the app cannot start").json();
-    assert_eq!(dangling["images"][0]["launcher"]["version"], Value::Null);
+    let dangling = &dangling["images"][0];
+    assert_eq!(dangling["launcher"]["version"], Value::Null);
+    assert_eq!(dangling["compatible"], false);
+    let text = sandbox.cnb("inspect oci:moved").ok().stdout;
+    let verdict = format!("cannot run this image, which needs a launcher at {PROVIDED}");
+    assert!(text.contains(&verdict), "{text}");
 }
 
 #[test]

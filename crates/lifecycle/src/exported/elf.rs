@@ -34,6 +34,19 @@ pub fn read(bytes: &[u8]) -> Result<Option<Program>> {
     }
 }
 
+/// Whether this is a 64-bit program that a loader has to link.
+pub fn is_dynamic(bytes: &[u8]) -> bool {
+    let has_loader = || {
+        let header = FileHeader64::<Endianness>::parse(bytes).ok()?;
+        let endian = header.endian().ok()?;
+        let segments = header.program_headers(endian, bytes).ok()?;
+        segments
+            .iter()
+            .find(|it| it.p_type(endian) == elf::PT_INTERP)
+    };
+    has_loader().is_some()
+}
+
 fn read_as<Header: FileHeader<Endian = Endianness>>(bytes: &[u8]) -> Result<Program> {
     let damaged = |error| Error::malformed("damaged ELF file", error);
     let header = Header::parse(bytes).map_err(damaged)?;
