@@ -1,47 +1,269 @@
 //! The one place where a run's images live: a registry, a layout or the daemon.
 
+mod layout;
+mod lookup;
+mod registry;
+
 use std::sync::Arc;
 
 use cnb_oci::image::Image;
+use cnb_oci::memo::Memo;
+use cnb_oci::place::Reference;
 use cnb_oci::place::registry::Registries;
-use cnb_spec::platform::{Analyzed, ImageReport, RunImageNames, Target};
+use cnb_spec::labels;
+use cnb_spec::platform::{Distro, ImageReport, RunImageNames, Target};
 
-use crate::error::Result;
-use crate::stored::Found;
+use self::layout::Layouts;
+pub(crate) use self::lookup::Lookup;
+use crate::daemon::Daemon;
+use crate::pending::*;
+use crate::error::{Code, Context, Error, Result};
+use crate::inputs::Inputs;
+use crate::ship::Destination;
+use crate::stored::{Found, Saved, SavedId};
 
+/// Enough for all the layers of most images.
+pub(crate) const REQUESTS_AT_ONCE: usize = 16;
+const REGISTRY_AUTH: &str = "CNB_REGISTRY_AUTH";
+
+/// Each question is put to the store once in a run, whichever thread asks first.
 pub(crate) struct Images {
     /// The cache image is in a registry, wherever the other images are.
     pub(crate) registries: Registries,
+    store: Store,
+    lookups: Memo<String, Lookup>,
+    complete: Memo<String, bool>,
+    writable: Memo<String, Result<()>>,
+}
+
+enum Store {
+    Registry,
+    Layouts(Layouts),
+    Daemon(Daemon),
 }
 
 impl Images {
-    /// An image by name or by Go's identifier. It is read once in a run.
+    /// Reads what only root may be able to read. `bad_login_code` is for an unreadable variable.
+    pub(crate) fn connect(inputs: &Inputs, bad_login_code: Code) -> Result<Self> {
+        let logins = std::env::var_os(REGISTRY_AUTH).filter(|it| !it.is_empty());
+        let logins = logins.as_deref().map(|it| it.to_string_lossy());
+        let registries = Registries::for_lifecycle(&inputs.insecure_registries, logins.as_deref())
+            .failed_to("resolve keychain", bad_login_code)?;
+        let store = if inputs.use_layout {
+            Store::Layouts(Layouts::new(&inputs.layout_dir))
+        } else if inputs.use_daemon {
+            Store::Daemon(Daemon::connect(inputs).failed_to("initialize docker client", Code::Failed)?)
+        } else {
+            Store::Registry
+        };
+        let images = Self {
+            registries,
+            store,
+            lookups: Memo::default(),
+            complete: Memo::default(),
+            writable: Memo::default(),
+        };
+        let mut names: Vec<_> = inputs.cache_image.as_deref().into_iter().collect();
+        if images.are_in_a_registry() {
+            let others = [&inputs.previous_image, &inputs.run_image, &inputs.build_image];
+            names.extend(others.into_iter().flatten().map(String::as_str));
+            names.extend(inputs.run_image_choices.iter().flat_map(RunImageNames::all));
+            names.extend(inputs.tags());
+        }
+        images.read_logins(names);
+        Ok(images)
+    }
+
+    pub(crate) fn read_logins<'a>(&self, names: impl IntoIterator<Item = &'a str>) {
+        let references = names.into_iter().flat_map(Reference::parse);
+        self.registries.read_logins(&references.collect::<Vec<_>>());
+    }
+
+    pub(crate) fn are_in_a_registry(&self) -> bool {
+        matches!(self.store, Store::Registry)
+    }
+
+    pub(crate) fn daemon(&self) -> Option<&Daemon> {
+        match &self.store {
+            Store::Daemon(daemon) => Some(daemon),
+            Store::Registry | Store::Layouts(_) => None,
+        }
+    }
+
+    /// What Go calls an image in its log and files: in a layout, that is its folder.
+    pub(crate) fn full_name(&self, name: &str) -> String {
+        match &self.store {
+            Store::Layouts(layouts) => layouts.folder_of(name).map_or(name.to_owned(), |it| it.display().to_string()),
+            Store::Registry | Store::Daemon(_) => name.to_owned(),
+        }
+    }
+
+    /// An image by name or by Go's identifier.
+    pub(crate) fn look_up(&self, name: &str) -> Lookup {
+        let lookup = self.lookups.keep(name.to_owned(), || match &self.store {
+            Store::Registry => registry::look_up(&self.registries, name),
+            Store::Layouts(layouts) => layouts.find(name).into(),
+            Store::Daemon(daemon) => daemon.find(name).into(),
+        });
+        if let Lookup::Found(found) = &lookup {
+            self.lookups.keep(found.id.clone(), || lookup.clone());
+        }
+        lookup
+    }
+
     pub(crate) fn find(&self, name: &str) -> Result<Option<Arc<Found>>> {
-        todo!()
+        self.look_up(name).found()
     }
 
-    /// Go's access check, which passes for a layout and the daemon.
+    /// Whether a registry still has all of an image's layers.
+    pub(crate) fn is_complete(&self, found: &Found) -> bool {
+        let check = || registry::is_complete(&self.registries, found);
+        !self.are_in_a_registry() || self.complete.keep(found.id.clone(), check)
+    }
+
+    /// Go's access check, which passes for a layout, the daemon and an image that is absent.
+    pub(crate) fn check_read(&self, name: &str) -> Result<()> {
+        match self.are_in_a_registry().then(|| self.look_up(name)) {
+            Some(Lookup::Refused(error) | Lookup::Failed(error)) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn can_read(&self, name: &str) -> bool {
-        todo!()
+        self.check_read(name).is_ok()
     }
 
-    /// The readable one among a run image's names, preferring the registry of `image`.
+    /// For a name in a registry.
+    pub(crate) fn check_write(&self, name: &str) -> Result<()> {
+        self.writable.keep(name.to_owned(), || {
+            let reference = Reference::parse(name)?;
+            Ok(self.registries.repository(&reference)?.check_write(&reference)?)
+        })
+    }
+
+    /// The run image that was given, or else the best of the builder's.
+    pub(crate) fn run_image(&self, inputs: &Inputs) -> Result<Option<String>> {
+        let Some(names) = &inputs.run_image_choices else {
+            return Ok(inputs.run_image.clone());
+        };
+        let best = self.best_mirror(&inputs.image, names);
+        best.map(Some).failed_to("resolve inputs", Code::InvalidArgs)
+    }
+
+    /// The first readable one among a run image's names, preferring the registry of `image`.
     pub(crate) fn best_mirror(&self, image: &str, names: &RunImageNames) -> Result<String> {
-        todo!()
+        let registry = |name| Reference::parse(name).ok().map(|it| it.registry().to_owned());
+        let mut candidates: Vec<_> = names.all().collect();
+        candidates.sort_by_key(|name| registry(name) != registry(image));
+        let mut error = Error::new("failed to find accessible run image");
+        for name in candidates {
+            match self.check_read(name) {
+                Ok(()) => return Ok(name.to_owned()),
+                Err(cause) => {
+                    error = error.hint(format_args!("{name}: {cause}"));
+                    error.hints.extend(cause.hints);
+                }
+            }
+        }
+        Err(error)
+    }
+
+    /// Where the layers of a new image on `base` go. It will be saved as `name`.
+    pub(crate) fn destination<'a>(
+        &'a self,
+        name: &str,
+        base: &'a Found,
+        previous: Option<&'a Found>,
+    ) -> Result<Box<dyn Destination + 'a>> {
+        Ok(match &self.store {
+            Store::Registry => Box::new(registry::Uploads::new(&self.registries, name, previous)?),
+            Store::Layouts(layouts) => Box::new(layouts.destination(name, previous)?),
+            Store::Daemon(daemon) => daemon.destination(base, previous)?,
+        })
+    }
+
+    /// Gets the run image's layers to where `name` will need them.
+    pub(crate) fn send_base(&self, name: &str, base: &Found) -> Result<()> {
+        match &self.store {
+            Store::Registry => registry::send_layers(&self.registries, name, &base.image),
+            Store::Layouts(_) | Store::Daemon(_) => Ok(()),
+        }
     }
 
     /// Saves it under each name, with Go's log lines.
     pub(crate) fn save(&self, image: &Image, names: &[&str]) -> Result<ImageReport> {
-        todo!()
+        let tags: Vec<_> = names.iter().map(|name| self.full_name(name)).collect();
+        info!("Saving {}...", tags.first().map_or("", String::as_str));
+        let saved = match &self.store {
+            Store::Registry => registry::save(&self.registries, image, names),
+            Store::Layouts(layouts) => layouts.save(image, names),
+            Store::Daemon(daemon) => daemon.save(image, names),
+        };
+        report(saved.context("saving image")?, tags)
     }
+}
+
+fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageReport> {
+    let mut report = ImageReport::default();
+    match id {
+        SavedId::Registry { digest, manifest_size } => {
+            info!("*** Images ({digest}):");
+            (report.digest, report.manifest_size) = (Some(digest.to_string()), Some(manifest_size));
+        }
+        SavedId::Layout { id, manifest_size } => {
+            info!("*** Images ({id}):");
+            report.manifest_size = Some(manifest_size);
+        }
+        SavedId::Daemon(id) => {
+            info!("*** Images ({:.12}):", id.hex());
+            report.image_id = Some(id.hex().to_owned());
+        }
+    }
+    for tag in &tags {
+        match failures.iter().find(|(name, _)| name == tag) {
+            Some((_, error)) => info!("      {tag} - {error}"),
+            None => info!("      {tag}"),
+        }
+    }
+    if !failures.is_empty() {
+        let causes: Vec<_> = failures.iter().map(|(name, error)| format!("[{name}: {error}]")).collect();
+        let mut error = Error::new(format_args!("failed to write image to the following tags: {}", causes.join(",")));
+        error.hints = failures.into_iter().flat_map(|(_, error)| error.hints).collect();
+        return Err(error);
+    }
+    for (title, value) in [("Image ID", &report.image_id), ("Digest", &report.digest)] {
+        value.iter().for_each(|value| debug!("\n*** {title}: {value}"));
+    }
+    report.manifest_size.iter().for_each(|size| debug!("\n*** Manifest Size: {size}"));
+    Ok(ImageReport { tags, ..report })
 }
 
 /// Go's target data of a run image.
 pub(crate) fn target_of(image: &Image) -> Target {
-    todo!()
+    let platform = image.config.platform();
+    let all = image.config.labels_under("");
+    let label = |name| all.get(name).map(|value| value.as_str().unwrap_or_default().to_owned());
+    let distro = match (label(labels::DISTRO_NAME), label(labels::DISTRO_VERSION)) {
+        (None, None) => None,
+        (name, version) => Some(Distro {
+            name: name.unwrap_or_default(),
+            version: version.unwrap_or_default(),
+        }),
+    };
+    Target {
+        id: label("io.buildpacks.base.id").unwrap_or_default(),
+        os: platform.os,
+        arch: platform.cpu,
+        arch_variant: platform.variant,
+        distro,
+    }
 }
 
 /// Whether `name` is this run image or one of its mirrors, as Go compares names.
 pub(crate) fn is_among(name: &str, names: &RunImageNames) -> bool {
-    todo!()
+    let parsed = Reference::parse(name);
+    names.all().any(|other| match (&parsed, Reference::parse(other)) {
+        (Ok(name), Ok(other)) => name.same_name(&other),
+        _ => name == other,
+    })
 }

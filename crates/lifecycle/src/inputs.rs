@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use cnb_spec::api::PlatformApi;
+use cnb_spec::platform::RunImageNames;
 
 /// Folders are absolute and clean, but for `layout_dir` and `launcher_sbom_dir`.
 #[derive(Clone, Debug)]
@@ -40,6 +41,8 @@ pub(crate) struct Inputs {
     pub(crate) more_tags: Vec<String>,
     pub(crate) previous_image: Option<String>,
     pub(crate) run_image: Option<String>,
+    /// The builder's names for the run image, if none was given. `Images::run_image` chooses.
+    pub(crate) run_image_choices: Option<RunImageNames>,
     pub(crate) build_image: Option<String>,
     pub(crate) cache_image: Option<String>,
     pub(crate) insecure_registries: Vec<String>,

@@ -78,10 +78,17 @@ pub(crate) fn say(level: Level, message: impl Display) {
     }
 }
 
-pub(crate) fn hint(message: impl Display) {
-    if shows(Level::Error) {
-        write_line(io::stderr(), "hint: ", message);
+/// The error that ends the program. No log level hides it.
+pub(crate) fn failure(error: impl Display, hints: &[String]) {
+    write_line(io::stderr(), &painted("31;1", "ERROR: "), error);
+    for hint in hints {
+        write_line(io::stderr(), "hint: ", hint);
     }
+}
+
+/// Text that was asked for and is no result, such as a list of flags.
+pub(crate) fn plain(text: impl Display) {
+    write_line(io::stderr(), "", text);
 }
 
 pub(crate) fn phase(name: &str) {

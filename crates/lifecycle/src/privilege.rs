@@ -1,1 +1,115 @@
-//! The privilege.
+//! From root to the build user.
+
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{MetadataExt, chown, lchown};
+use std::path::Path;
+
+use nix::sys::prctl;
+use nix::unistd::{self, Gid, Uid};
+
+use crate::error::{Code, Context, Error, Result};
+
+const PASSWD: &str = "/etc/passwd";
+
+/// Buildpacks run as the same user. The kernel keeps them from the environment, memory and
+/// descriptors of a process that is not dumpable.
+pub(crate) fn hide_from_buildpacks() -> Result<()> {
+    prctl::set_dumpable(false).context("failed to hide logins from buildpacks")
+}
+
+pub(crate) fn refuse_root(action: &str) -> Result<()> {
+    if unistd::getuid().is_root() {
+        return Err(Error::new("refusing to run as root")
+            .hint("start this phase as the builder's user, CNB_USER_ID, or use the creator, which drops root itself")
+            .failed_to(action, Code::Failed));
+    }
+    Ok(())
+}
+
+/// Gives the user a volume, unless the user can already write to its top.
+pub(crate) fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
+    let top = match fs::metadata(volume) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        top => top.at(volume)?,
+    };
+    let writers = if top.gid() == gid { 0o022 } else { 0o002 };
+    if top.uid() == uid || top.mode() & writers != 0 {
+        return Ok(());
+    }
+    let mut folders = vec![volume.to_owned()];
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(&folder).at(&folder)? {
+            let entry = entry.at(&folder)?;
+            let path = entry.path();
+            lchown(&path, Some(uid), Some(gid)).at(&path)?;
+            if entry.file_type().at(&path)?.is_dir() {
+                folders.push(path);
+            }
+        }
+    }
+    // Last, so that a run that is killed half-way is not taken for a finished one.
+    chown(volume, Some(uid), Some(gid)).at(volume)
+}
+
+/// Supplementary groups stay, as in Go, since Kubernetes grants volumes through them. The
+/// exception is `forbidden`, the group that could open the daemon's socket.
+pub(crate) fn drop_to(uid: u32, gid: u32, forbidden: Option<u32>) -> Result<()> {
+    let (uid, gid) = (Uid::from_raw(uid), Gid::from_raw(gid));
+    if (uid, gid) == (unistd::getuid(), unistd::getgid()) {
+        return Ok(());
+    }
+    let mut groups = unistd::getgroups()?;
+    if let Some(at) = groups.iter().position(|it| Some(it.as_raw()) == forbidden) {
+        groups.remove(at);
+        if let Err(error) = unistd::setgroups(&groups) {
+            warning!("Buildpacks keep the group of the daemon's socket: {error}");
+        }
+    }
+    unistd::setresgid(gid, gid, gid)?;
+    unistd::setresuid(uid, uid, uid)?;
+    // A change of user sets the flag to the system's `suid_dumpable`.
+    hide_from_buildpacks()
+}
+
+/// `HOME` and `USER`, as Go finds them without a C library.
+pub(crate) fn environment_of(uid: u32) -> Result<Vec<(&'static str, OsString)>> {
+    let passwd = fs::read(PASSWD).unwrap_or_default();
+    if let Some((home, name)) = home_and_name(&passwd, uid) {
+        let owned = |bytes| OsStr::from_bytes(bytes).to_owned();
+        return Ok(vec![("HOME", owned(home)), ("USER", owned(name))]);
+    }
+    let is_set = |name| env::var_os(name).is_some_and(|value| !value.is_empty());
+    if is_set("HOME") && is_set("USER") {
+        return Ok(vec![("USER", OsString::new())]);
+    }
+    Err(Error::new(format_args!("user: unknown userid {uid}"))
+        .hint(format_args!("add the user to {PASSWD}, or set both HOME and USER")))
+}
+
+/// The name is the full one, from the comment.
+fn home_and_name(passwd: &[u8], uid: u32) -> Option<(&[u8], &[u8])> {
+    passwd.split(|byte| *byte == b'\n').find_map(|line| {
+        let fields: Vec<_> = line.trim_ascii().splitn(7, |byte| *byte == b':').collect();
+        let [[first, ..], _, id, _, comment, home, ..] = fields[..] else {
+            return None;
+        };
+        let name = comment.split(|byte| *byte == b',').next()?;
+        (!b"#+-".contains(first) && id == uid.to_string().as_bytes()).then_some((home, name))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_real_entry_of_a_user_counts() {
+        let passwd = b"#old:x:7:7::/no:\n+:x:7:7::/nis:\nshort:x:7\nc:x:7:7:Cee,room:/home/c\r\nd:x:7:7::/d:/bin/sh";
+        assert_eq!(home_and_name(passwd, 7), Some((&b"/home/c"[..], &b"Cee"[..])));
+        assert_eq!(home_and_name(passwd, 70), None);
+    }
+}

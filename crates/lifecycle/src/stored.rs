@@ -2,6 +2,7 @@
 
 use cnb_oci::Digest;
 use cnb_oci::image::Image;
+use cnb_oci::image::layer::Layer;
 
 use crate::error::Error;
 
@@ -10,6 +11,12 @@ pub(crate) struct Found {
     /// Go's identifier: `REPOSITORY@DIGEST`, `PATH@DIGEST`, or an image ID without `sha256:`.
     pub(crate) id: String,
     pub(crate) image: Image,
+}
+
+impl Found {
+    pub(crate) fn layer(&self, diff_id: &Digest) -> Option<&Layer> {
+        self.image.layers.get(self.image.position(diff_id)?)
+    }
 }
 
 pub(crate) struct Saved {

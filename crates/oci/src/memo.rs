@@ -30,6 +30,12 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
         }
     }
 
+    /// For an answer that stands even if it is a failure.
+    pub fn keep(&self, key: K, compute: impl FnOnce() -> V) -> V {
+        let slot = Arc::clone(lock(&self.0).entry(key).or_default());
+        lock(&slot).get_or_insert_with(compute).clone()
+    }
+
     pub fn forget(&self, key: &K) {
         lock(&self.0).remove(key);
     }

@@ -7,6 +7,8 @@ mod restore;
 
 use std::fmt;
 
+pub use self::image_side::Phase;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Api {
     major: u64,

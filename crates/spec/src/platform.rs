@@ -6,6 +6,6 @@ mod report;
 mod run;
 
 pub use self::analyzed::{Analyzed, Distro, ImageId, RunImage, Target};
-pub use self::exported::{BuildpackLayers, Exported, LayerId, LayerRecord, RunImageRecord, Store};
+pub use self::exported::{Exported, LayerId, RunImageRecord};
 pub use self::report::{BuildReport, ImageReport, ProjectMetadata, Report};
 pub use self::run::{Run, RunImageNames, Stack};

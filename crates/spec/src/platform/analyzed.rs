@@ -12,7 +12,6 @@ pub struct Analyzed {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub build_image: Option<ImageId>,
     /// What the previous image's label says.
-    #[serde(with = "super::exported::in_toml")]
     pub metadata: Exported,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub run_image: Option<RunImage>,

@@ -1,89 +1,64 @@
-//! The record of an image's layers. Its serde form is the JSON of the label
-//! `io.buildpacks.lifecycle.metadata`; `analyzed.toml` spells some keys differently.
-
-use std::collections::BTreeMap;
+//! The record of an image's layers: the label `io.buildpacks.lifecycle.metadata`, and its copy in
+//! `analyzed.toml`.
 
 use serde::{Deserialize, Serialize};
 
-use super::RunImageNames;
-use crate::value::Table;
+use super::{RunImageNames, Stack};
+use crate::buildpack::BuildpackLayers;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Exported {
-    pub app: Vec<LayerId>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    pub app: Option<Vec<LayerId>>,
+    #[serde(rename = "sbom,omitempty")]
     pub sbom: Option<LayerId>,
-    pub buildpacks: Vec<BuildpackLayers>,
+    pub buildpacks: Option<Vec<BuildpackLayers>>,
     pub config: LayerId,
     pub launcher: LayerId,
     #[serde(rename = "process-types")]
     pub process_types: LayerId,
-    #[serde(rename = "runImage")]
+    #[serde(rename = "run-image|runImage")]
     pub run_image: RunImageRecord,
-    pub stack: Option<RunImageNames>,
+    #[serde(rename = "stack,omitempty")]
+    pub stack: Option<Stack>,
 }
 
 impl Exported {
     pub fn of_buildpack(&self, id: &str) -> Option<&BuildpackLayers> {
-        self.buildpacks.iter().find(|it| it.key == id)
+        self.buildpacks.iter().flatten().find(|it| it.id == id)
+    }
+
+    /// The diff ID of the SBOM layer, if there is one.
+    pub fn sbom_id(&self) -> Option<&str> {
+        let sha = self.sbom.as_ref()?.sha.as_str();
+        (!sha.is_empty()).then_some(sha)
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(default)]
 pub struct LayerId {
     /// The diff ID, or nothing.
     pub sha: String,
 }
 
-/// The cache's metadata has these too.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default)]
-pub struct BuildpackLayers {
-    /// The buildpack's ID.
-    pub key: String,
-    pub version: String,
-    pub layers: BTreeMap<String, LayerRecord>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub store: Option<Store>,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default)]
-pub struct LayerRecord {
-    pub sha: String,
-    pub data: Option<Table>,
-    pub build: bool,
-    pub launch: bool,
-    pub cache: bool,
-}
-
-/// `store.toml`.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default)]
-pub struct Store {
-    pub metadata: Option<Table>,
-}
-
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct RunImageRecord {
-    #[serde(rename = "topLayer")]
+    #[serde(rename = "top-layer|topLayer")]
     pub top_layer: String,
     pub reference: String,
-    #[serde(skip_serializing_if = "String::is_empty")]
+    #[serde(rename = "image,omitempty")]
     pub image: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(rename = "mirrors,omitempty")]
     pub mirrors: Vec<String>,
 }
 
-pub(super) mod in_toml {
-    pub(in super::super) fn serialize<S: serde::Serializer>(it: &super::Exported, to: S) -> Result<S::Ok, S::Error> {
-        serde::Serialize::serialize(it, to)
-    }
-
-    pub(in super::super) fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<super::Exported, D::Error> {
-        serde::Deserialize::deserialize(from)
+impl RunImageRecord {
+    pub fn names(&self) -> RunImageNames {
+        RunImageNames {
+            image: self.image.clone(),
+            mirrors: self.mirrors.clone(),
+        }
     }
 }

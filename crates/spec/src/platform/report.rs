@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::buildpack::BomEntry;
 use crate::value::Table;
 
 #[derive(Debug, Default, Serialize)]
@@ -13,7 +14,7 @@ pub struct Report {
 
 #[derive(Debug, Default, Serialize)]
 pub struct BuildReport {
-    pub bom: Vec<Table>,
+    pub bom: Vec<BomEntry>,
 }
 
 impl BuildReport {

@@ -9,8 +9,9 @@ pub struct Run {
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "kebab-case")]
+#[serde(default)]
 pub struct Stack {
+    #[serde(rename = "run-image|runImage")]
     pub run_image: RunImageNames,
 }
 

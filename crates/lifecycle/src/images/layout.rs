@@ -1,0 +1,122 @@
+//! The app's images as OCI layouts, one folder for each name.
+
+use std::path::{Component, Path, PathBuf};
+
+use cnb_oci::Digest;
+use cnb_oci::blob::Origin;
+use cnb_oci::format::json;
+use cnb_oci::image::Image;
+use cnb_oci::image::config::Platform;
+use cnb_oci::image::encode::encode;
+use cnb_oci::image::layer::Layer;
+use cnb_oci::image::tree::Tree;
+use cnb_oci::place::Reference;
+use cnb_oci::place::layout::Layout;
+
+use crate::pending::*;
+use crate::error::{Context, Result};
+use crate::ship::{Destination, Form, Packed};
+use crate::stored::{Found, Saved, SavedId};
+
+const REF_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
+
+pub(super) struct Layouts {
+    root: PathBuf,
+}
+
+impl Layouts {
+    pub(super) fn new(root: &Path) -> Self {
+        let root = root.components().filter(|part| *part != Component::CurDir).collect();
+        Self { root }
+    }
+
+    /// `name` is a reference, a layout's path, or such a path with `@DIGEST`.
+    pub(super) fn folder_of(&self, name: &str) -> Result<PathBuf> {
+        let is_under_root = !self.root.as_os_str().is_empty() && Path::new(name).starts_with(&self.root);
+        if !name.starts_with(['/', '.']) && !is_under_root {
+            return Ok(self.root.join(Reference::parse(name)?.layout_path()));
+        }
+        Ok(match name.rsplit_once('@') {
+            Some((path, digest)) if Digest::parse(digest).is_some() => path.into(),
+            _ => name.into(),
+        })
+    }
+
+    pub(super) fn find(&self, name: &str) -> Result<Option<Found>> {
+        let path = &self.folder_of(name)?;
+        let image = Layout { path, tag: None }.read_for(&Platform::of_this_machine()).at(path)?;
+        Ok(image.map(|image| Found {
+            id: format!("{}@{}", path.display(), image.stored_digest()),
+            image,
+        }))
+    }
+
+    pub(super) fn destination<'a>(&self, name: &str, previous: Option<&'a Found>) -> Result<Blobs<'a>> {
+        let path = self.folder_of(name)?;
+        Ok(Blobs { path, previous })
+    }
+
+    /// No folder's index changes until every folder has every blob.
+    pub(super) fn save(&self, image: &Image, names: &[&str]) -> Result<Saved> {
+        let mut targets = Vec::new();
+        for name in names.iter().filter(|name| !name.is_empty()) {
+            let reference = Reference::parse(name)?;
+            let tag = reference.digest().map_or(reference.tag_or_latest(), Digest::as_str);
+            targets.push((self.folder_of(name)?, tag.to_owned()));
+        }
+        let (first_path, first_tag) = targets.first().cloned().unwrap_or_default();
+        let mut image = image.clone();
+        json::set(&mut image.manifest, &REF_NAME, first_tag);
+        let encoded = encode(&Tree::Image(Box::new(image)), None)?;
+        for (path, _) in &targets {
+            let layout = Layout { path, tag: None };
+            encoded.blobs.iter().try_for_each(|blob| layout.write_blob(blob))?;
+        }
+        let mut failures = Vec::new();
+        for (path, tag) in &targets {
+            if let Err(error) = (Layout { path, tag: Some(tag) }).write_alone(&encoded) {
+                failures.push((path.display().to_string(), error.into()));
+            }
+        }
+        let id = SavedId::Layout {
+            id: format!("{}@{}", first_path.display(), encoded.root.blob.digest),
+            manifest_size: encoded.root.blob.size,
+        };
+        Ok(Saved { id, failures })
+    }
+}
+
+pub(super) struct Blobs<'a> {
+    path: PathBuf,
+    previous: Option<&'a Found>,
+}
+
+impl Blobs<'_> {
+    fn write(&self, layer: &Layer) -> Result<Layer> {
+        let path = &self.path;
+        Layout { path, tag: None }.write_blob(&layer.blob)?;
+        let mut written = layer.clone();
+        written.blob.origin = Origin::Path(path.join("blobs/sha256").join(layer.blob.digest.hex()));
+        Ok(written)
+    }
+}
+
+impl Destination for Blobs<'_> {
+    fn form(&self) -> Form {
+        Form::Gzip
+    }
+
+    fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
+        // A layout may list a layer and lack its blob.
+        let is_whole = |layer: &&Layer| match &layer.blob.origin {
+            Origin::Path(path) => path.metadata().is_ok_and(|file| file.len() == layer.blob.size),
+            _ => true,
+        };
+        let layer = self.previous.and_then(|it| it.layer(diff_id)).filter(is_whole);
+        layer.map(|layer| self.write(layer)).transpose()
+    }
+
+    fn add(&self, _: &str, packed: Packed) -> Result<Layer> {
+        self.write(&packed.into_gzip()?)
+    }
+}
