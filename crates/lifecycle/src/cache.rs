@@ -1,6 +1,7 @@
 //! The layers that outlive a build: a directory or an image.
 
-use cnb_spec::platform::{BuildpackLayers, LayerId};
+use cnb_spec::buildpack::BuildpackLayers;
+use cnb_spec::platform::LayerId;
 
 use crate::error::Result;
 use crate::images::Images;

@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 
 use cnb_spec::api::PlatformApi;
+use cnb_spec::error::os_message;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -109,7 +110,7 @@ impl From<io::Error> for Error {
         };
         match error.downcast::<cnb_oci::Error>() {
             Ok(of_an_image) => of_an_image.into(),
-            Err(error) => Self::new(&error).with_hint_for(&error),
+            Err(error) => Self::new(os_message(&error)).with_hint_for(&error),
         }
     }
 }
@@ -123,6 +124,19 @@ impl From<Error> for io::Error {
 impl From<nix::Error> for Error {
     fn from(error: nix::Error) -> Self {
         io::Error::from(error).into()
+    }
+}
+
+impl From<cnb_spec::Error> for Error {
+    fn from(error: cnb_spec::Error) -> Self {
+        let ours = Self::new(&error);
+        match error.path() {
+            Some(path) if error.is_in_content() => ours.hint(format_args!(
+                "correct {}, or the program that writes it",
+                path.display()
+            )),
+            _ => ours,
+        }
     }
 }
 

@@ -10,10 +10,18 @@ use crate::error::{Context, Result};
 use crate::log::{self, Level};
 
 /// A missing file is an empty one, and gets a line in the log.
-fn read<T: DeserializeOwned + Default>(path: &Path, file: &str, contents: &str, level: Level) -> Result<T> {
+fn read<T: DeserializeOwned + Default>(
+    path: &Path,
+    file: &str,
+    contents: &str,
+    level: Level,
+) -> Result<T> {
     let read = toml::read_if_present(path).context(format_args!("failed to read {file} file"))?;
     Ok(read.unwrap_or_else(|| {
-        log::say(level, format_args!("No {contents} found at path \"{}\"", path.display()));
+        log::say(
+            level,
+            format_args!("No {contents} found at path \"{}\"", path.display()),
+        );
         T::default()
     }))
 }

@@ -80,7 +80,7 @@ pub(crate) struct Runtime {
     #[serde(rename = "Image,omitempty")]
     image: String,
     #[serde(rename = "Labels,omitempty")]
-    pub(crate) labels: BTreeMap<String,String>,
+    pub(crate) labels: BTreeMap<String, String>,
     #[serde(rename = "OnBuild,omitempty")]
     on_build: Vec<String>,
     #[serde(rename = "OpenStdin,omitempty")]
@@ -92,11 +92,11 @@ pub(crate) struct Runtime {
     #[serde(rename = "User,omitempty")]
     user: String,
     #[serde(rename = "Volumes,omitempty")]
-    volumes: BTreeMap<String,Member>,
+    volumes: BTreeMap<String, Member>,
     #[serde(rename = "WorkingDir,omitempty")]
     pub(crate) working_dir: String,
     #[serde(rename = "ExposedPorts,omitempty")]
-    exposed_ports: BTreeMap<String,Member>,
+    exposed_ports: BTreeMap<String, Member>,
     #[serde(rename = "ArgsEscaped,omitempty")]
     args_escaped: bool,
     #[serde(rename = "NetworkDisabled,omitempty")]
@@ -132,7 +132,8 @@ struct Member {}
 impl ImageConfig {
     /// With exactly one step of history for each layer. Steps that do not add up are blanked.
     pub(crate) fn of(image: &Image) -> Result<Self> {
-        let mut config: Self = json::from_str(&image.config.encode()).context("the image's config")?;
+        let mut config: Self =
+            json::from_str(&image.config.encode()).context("the image's config")?;
         config.history.retain(|step| !step.empty_layer);
         if config.history.len() != image.layers.len() {
             config.history = image.layers.iter().map(|_| Step::default()).collect();
@@ -142,7 +143,10 @@ impl ImageConfig {
 
     pub(crate) fn add_history(&mut self, created_by: &str) {
         let created_by = created_by.to_owned();
-        self.history.push(Step { created_by, ..Step::default() });
+        self.history.push(Step {
+            created_by,
+            ..Step::default()
+        });
     }
 
     /// Gives the image and all its steps one time.
@@ -166,14 +170,21 @@ impl ImageConfig {
 impl Runtime {
     /// The first setting counts, and Go overlooks one whose value holds `=`.
     pub(crate) fn env(&self, name: &str) -> &str {
-        let mut values = (self.env.iter()).filter_map(|it| it.strip_prefix(name)?.strip_prefix('='));
-        values.find(|value| !value.contains('=')).unwrap_or_default()
+        let mut values =
+            (self.env.iter()).filter_map(|it| it.strip_prefix(name)?.strip_prefix('='));
+        values
+            .find(|value| !value.contains('='))
+            .unwrap_or_default()
     }
 
     pub(crate) fn set_env(&mut self, name: &str, value: &str) {
         debug!("Setting {name}={value}");
         let setting = format!("{name}={value}");
-        match self.env.iter_mut().find(|it| it.split('=').next() == Some(name)) {
+        match self
+            .env
+            .iter_mut()
+            .find(|it| it.split('=').next() == Some(name))
+        {
             Some(old) => *old = setting,
             None => self.env.push(setting),
         }
@@ -184,7 +195,10 @@ impl Runtime {
 pub(crate) fn timestamp(seconds: i64) -> Option<String> {
     const DAY: i64 = 24 * 60 * 60;
     const DAYS_BEFORE_1970: i64 = 719_528;
-    let (mut day, time) = (seconds.div_euclid(DAY) + DAYS_BEFORE_1970, seconds.rem_euclid(DAY));
+    let (mut day, time) = (
+        seconds.div_euclid(DAY) + DAYS_BEFORE_1970,
+        seconds.rem_euclid(DAY),
+    );
     for (year, month) in (0..=9999).flat_map(|year| (1..=12).map(move |month| (year, month))) {
         let length = match month {
             2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
@@ -193,7 +207,10 @@ pub(crate) fn timestamp(seconds: i64) -> Option<String> {
         };
         if (0..length).contains(&day) {
             let (hour, minute, second) = (time / 3600, time / 60 % 60, time % 60);
-            return Some(format!("{year:04}-{month:02}-{:02}T{hour:02}:{minute:02}:{second:02}Z", day + 1));
+            return Some(format!(
+                "{year:04}-{month:02}-{:02}T{hour:02}:{minute:02}:{second:02}Z",
+                day + 1
+            ));
         }
         day -= length;
     }
@@ -215,6 +232,9 @@ mod tests {
         ] {
             assert_eq!(timestamp(seconds).unwrap(), text);
         }
-        assert_eq!([253_402_300_800, i64::MIN, i64::MAX].map(timestamp), [None, None, None]);
+        assert_eq!(
+            [253_402_300_800, i64::MIN, i64::MAX].map(timestamp),
+            [None, None, None]
+        );
     }
 }

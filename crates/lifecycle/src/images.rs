@@ -16,9 +16,9 @@ use cnb_spec::platform::{Distro, ImageReport, RunImageNames, Target};
 use self::layout::Layouts;
 pub(crate) use self::lookup::Lookup;
 use crate::daemon::Daemon;
-use crate::pending::*;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
+use crate::pending::*;
 use crate::ship::Destination;
 use crate::stored::{Found, Saved, SavedId};
 
@@ -52,7 +52,9 @@ impl Images {
         let store = if inputs.use_layout {
             Store::Layouts(Layouts::new(&inputs.layout_dir))
         } else if inputs.use_daemon {
-            Store::Daemon(Daemon::connect(inputs).failed_to("initialize docker client", Code::Failed)?)
+            Store::Daemon(
+                Daemon::connect(inputs).failed_to("initialize docker client", Code::Failed)?,
+            )
         } else {
             Store::Registry
         };
@@ -65,7 +67,11 @@ impl Images {
         };
         let mut names: Vec<_> = inputs.cache_image.as_deref().into_iter().collect();
         if images.are_in_a_registry() {
-            let others = [&inputs.previous_image, &inputs.run_image, &inputs.build_image];
+            let others = [
+                &inputs.previous_image,
+                &inputs.run_image,
+                &inputs.build_image,
+            ];
             names.extend(others.into_iter().flatten().map(String::as_str));
             names.extend(inputs.run_image_choices.iter().flat_map(RunImageNames::all));
             names.extend(inputs.tags());
@@ -93,7 +99,9 @@ impl Images {
     /// What Go calls an image in its log and files: in a layout, that is its folder.
     pub(crate) fn full_name(&self, name: &str) -> String {
         match &self.store {
-            Store::Layouts(layouts) => layouts.folder_of(name).map_or(name.to_owned(), |it| it.display().to_string()),
+            Store::Layouts(layouts) => layouts
+                .folder_of(name)
+                .map_or(name.to_owned(), |it| it.display().to_string()),
             Store::Registry | Store::Daemon(_) => name.to_owned(),
         }
     }
@@ -137,7 +145,10 @@ impl Images {
     pub(crate) fn check_write(&self, name: &str) -> Result<()> {
         self.writable.keep(name.to_owned(), || {
             let reference = Reference::parse(name)?;
-            Ok(self.registries.repository(&reference)?.check_write(&reference)?)
+            Ok(self
+                .registries
+                .repository(&reference)?
+                .check_write(&reference)?)
         })
     }
 
@@ -147,12 +158,17 @@ impl Images {
             return Ok(inputs.run_image.clone());
         };
         let best = self.best_mirror(&inputs.image, names);
-        best.map(Some).failed_to("resolve inputs", Code::InvalidArgs)
+        best.map(Some)
+            .failed_to("resolve inputs", Code::InvalidArgs)
     }
 
     /// The first readable one among a run image's names, preferring the registry of `image`.
     pub(crate) fn best_mirror(&self, image: &str, names: &RunImageNames) -> Result<String> {
-        let registry = |name| Reference::parse(name).ok().map(|it| it.registry().to_owned());
+        let registry = |name| {
+            Reference::parse(name)
+                .ok()
+                .map(|it| it.registry().to_owned())
+        };
         let mut candidates: Vec<_> = names.all().collect();
         candidates.sort_by_key(|name| registry(name) != registry(image));
         let mut error = Error::new("failed to find accessible run image");
@@ -206,7 +222,10 @@ impl Images {
 fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageReport> {
     let mut report = ImageReport::default();
     match id {
-        SavedId::Registry { digest, manifest_size } => {
+        SavedId::Registry {
+            digest,
+            manifest_size,
+        } => {
             info!("*** Images ({digest}):");
             (report.digest, report.manifest_size) = (Some(digest.to_string()), Some(manifest_size));
         }
@@ -226,15 +245,29 @@ fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageRepor
         }
     }
     if !failures.is_empty() {
-        let causes: Vec<_> = failures.iter().map(|(name, error)| format!("[{name}: {error}]")).collect();
-        let mut error = Error::new(format_args!("failed to write image to the following tags: {}", causes.join(",")));
-        error.hints = failures.into_iter().flat_map(|(_, error)| error.hints).collect();
+        let causes: Vec<_> = failures
+            .iter()
+            .map(|(name, error)| format!("[{name}: {error}]"))
+            .collect();
+        let mut error = Error::new(format_args!(
+            "failed to write image to the following tags: {}",
+            causes.join(",")
+        ));
+        error.hints = failures
+            .into_iter()
+            .flat_map(|(_, error)| error.hints)
+            .collect();
         return Err(error);
     }
     for (title, value) in [("Image ID", &report.image_id), ("Digest", &report.digest)] {
-        value.iter().for_each(|value| debug!("\n*** {title}: {value}"));
+        value
+            .iter()
+            .for_each(|value| debug!("\n*** {title}: {value}"));
     }
-    report.manifest_size.iter().for_each(|size| debug!("\n*** Manifest Size: {size}"));
+    report
+        .manifest_size
+        .iter()
+        .for_each(|size| debug!("\n*** Manifest Size: {size}"));
     Ok(ImageReport { tags, ..report })
 }
 
@@ -242,7 +275,10 @@ fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageRepor
 pub(crate) fn target_of(image: &Image) -> Target {
     let platform = image.config.platform();
     let all = image.config.labels_under("");
-    let label = |name| all.get(name).map(|value| value.as_str().unwrap_or_default().to_owned());
+    let label = |name| {
+        all.get(name)
+            .map(|value| value.as_str().unwrap_or_default().to_owned())
+    };
     let distro = match (label(labels::DISTRO_NAME), label(labels::DISTRO_VERSION)) {
         (None, None) => None,
         (name, version) => Some(Distro {
@@ -262,8 +298,10 @@ pub(crate) fn target_of(image: &Image) -> Target {
 /// Whether `name` is this run image or one of its mirrors, as Go compares names.
 pub(crate) fn is_among(name: &str, names: &RunImageNames) -> bool {
     let parsed = Reference::parse(name);
-    names.all().any(|other| match (&parsed, Reference::parse(other)) {
-        (Ok(name), Ok(other)) => name.same_name(&other),
-        _ => name == other,
-    })
+    names
+        .all()
+        .any(|other| match (&parsed, Reference::parse(other)) {
+            (Ok(name), Ok(other)) => name.same_name(&other),
+            _ => name == other,
+        })
 }

@@ -30,8 +30,10 @@ pub(crate) fn guard_experimental(feature: &str) -> Result<()> {
         "quiet" => {}
         "error" => {
             error!("{report}");
-            return Err(Error::new("experimental features are disabled by CNB_EXPERIMENTAL_MODE=error")
-                .hint("set CNB_EXPERIMENTAL_MODE to warn or quiet"));
+            return Err(Error::new(
+                "experimental features are disabled by CNB_EXPERIMENTAL_MODE=error",
+            )
+            .hint("set CNB_EXPERIMENTAL_MODE to warn or quiet"));
         }
         _ => warning!("{report}"),
     }
@@ -39,6 +41,8 @@ pub(crate) fn guard_experimental(feature: &str) -> Result<()> {
 }
 
 pub(crate) fn no_extensions(subject: impl Display) -> Error {
-    Error::new(format_args!("{subject}: image extensions are not supported"))
-        .hint("use Go's lifecycle for a builder that has extensions")
+    Error::new(format_args!(
+        "{subject}: image extensions are not supported"
+    ))
+    .hint("use Go's lifecycle for a builder that has extensions")
 }

@@ -86,8 +86,11 @@ pub(crate) fn environment_of(uid: u32) -> Result<Vec<(&'static str, OsString)>> 
     if is_set("HOME") && is_set("USER") {
         return Ok(vec![("USER", OsString::new())]);
     }
-    Err(Error::new(format_args!("user: unknown userid {uid}"))
-        .hint(format_args!("add the user to {PASSWD}, or set both HOME and USER")))
+    Err(
+        Error::new(format_args!("user: unknown userid {uid}")).hint(format_args!(
+            "add the user to {PASSWD}, or set both HOME and USER"
+        )),
+    )
 }
 
 /// The name is the full one, from the comment.
@@ -109,7 +112,10 @@ mod tests {
     #[test]
     fn the_first_real_entry_of_a_user_counts() {
         let passwd = b"#old:x:7:7::/no:\n+:x:7:7::/nis:\nshort:x:7\nc:x:7:7:Cee,room:/home/c\r\nd:x:7:7::/d:/bin/sh";
-        assert_eq!(home_and_name(passwd, 7), Some((&b"/home/c"[..], &b"Cee"[..])));
+        assert_eq!(
+            home_and_name(passwd, 7),
+            Some((&b"/home/c"[..], &b"Cee"[..]))
+        );
         assert_eq!(home_and_name(passwd, 70), None);
     }
 }

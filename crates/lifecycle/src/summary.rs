@@ -18,7 +18,12 @@ pub(crate) struct LayerRow {
 }
 
 pub(crate) fn print_timings(timings: &[Timing]) {
-    let row = |it: &Timing| [it.buildpack.clone(), format!("{:.1} s", it.took.as_secs_f64())];
+    let row = |it: &Timing| {
+        [
+            it.buildpack.clone(),
+            format!("{:.1} s", it.took.as_secs_f64()),
+        ]
+    };
     print(["Buildpack", "Time"], timings.iter().map(row).collect());
 }
 
@@ -30,14 +35,25 @@ pub(crate) fn print_layers(layers: &[LayerRow]) {
     };
     let row = |it: &LayerRow| {
         let size = it.size.map_or("-".to_owned(), size);
-        [it.name.clone(), size, fate(it.reused_in_image), fate(it.reused_in_cache)]
+        [
+            it.name.clone(),
+            size,
+            fate(it.reused_in_image),
+            fate(it.reused_in_cache),
+        ]
     };
-    print(["Layer", "Size", "Image", "Cache"], layers.iter().map(row).collect());
+    print(
+        ["Layer", "Size", "Image", "Cache"],
+        layers.iter().map(row).collect(),
+    );
 }
 
 fn print<const N: usize>(titles: [&str; N], rows: Vec<[String; N]>) {
     if !rows.is_empty() {
-        info!("\n{}", table(&[vec![titles.map(str::to_owned)], rows].concat()));
+        info!(
+            "\n{}",
+            table(&[vec![titles.map(str::to_owned)], rows].concat())
+        );
     }
 }
 
@@ -46,10 +62,14 @@ fn table<const N: usize>(rows: &[[String; N]]) -> String {
     let widest = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
     let widths: [usize; N] = std::array::from_fn(|column| widest(column).unwrap_or_default());
     let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).enumerate().map(|(column, (cell, width))| match column {
-            0 => format!("{cell:width$}"),
-            _ => format!("  {cell:>width$}"),
-        });
+        let cells =
+            row.iter()
+                .zip(widths)
+                .enumerate()
+                .map(|(column, (cell, width))| match column {
+                    0 => format!("{cell:width$}"),
+                    _ => format!("  {cell:>width$}"),
+                });
         cells.collect::<String>() + "\n"
     };
     rows.iter().map(line).collect()
@@ -57,7 +77,10 @@ fn table<const N: usize>(rows: &[[String; N]]) -> String {
 
 pub(crate) fn size(bytes: u64) -> String {
     let units = [("GB", 1_000_000_000), ("MB", 1_000_000)];
-    let (unit, one) = units.into_iter().find(|(_, one)| bytes >= *one).unwrap_or(("kB", 1000));
+    let (unit, one) = units
+        .into_iter()
+        .find(|(_, one)| bytes >= *one)
+        .unwrap_or(("kB", 1000));
     format!("{}.{} {unit}", bytes / one, bytes % one * 10 / one)
 }
 
@@ -71,6 +94,9 @@ mod tests {
         let sizes = [2048, 9 << 30, 12_345_678].map(size);
         assert_eq!(sizes, rows.map(|row| row[1]));
         let text = table(&rows.map(|row| row.map(str::to_owned)));
-        assert_eq!(text, "é           2.0 kB\nlong name   9.6 GB\nx          12.3 MB\n");
+        assert_eq!(
+            text,
+            "é           2.0 kB\nlong name   9.6 GB\nx          12.3 MB\n"
+        );
     }
 }

@@ -13,8 +13,8 @@ use cnb_oci::image::tree::Tree;
 use cnb_oci::place::Reference;
 use cnb_oci::place::layout::Layout;
 
-use crate::pending::*;
 use crate::error::{Context, Result};
+use crate::pending::*;
 use crate::ship::{Destination, Form, Packed};
 use crate::stored::{Found, Saved, SavedId};
 
@@ -26,13 +26,17 @@ pub(super) struct Layouts {
 
 impl Layouts {
     pub(super) fn new(root: &Path) -> Self {
-        let root = root.components().filter(|part| *part != Component::CurDir).collect();
+        let root = root
+            .components()
+            .filter(|part| *part != Component::CurDir)
+            .collect();
         Self { root }
     }
 
     /// `name` is a reference, a layout's path, or such a path with `@DIGEST`.
     pub(super) fn folder_of(&self, name: &str) -> Result<PathBuf> {
-        let is_under_root = !self.root.as_os_str().is_empty() && Path::new(name).starts_with(&self.root);
+        let is_under_root =
+            !self.root.as_os_str().is_empty() && Path::new(name).starts_with(&self.root);
         if !name.starts_with(['/', '.']) && !is_under_root {
             return Ok(self.root.join(Reference::parse(name)?.layout_path()));
         }
@@ -44,14 +48,20 @@ impl Layouts {
 
     pub(super) fn find(&self, name: &str) -> Result<Option<Found>> {
         let path = &self.folder_of(name)?;
-        let image = Layout { path, tag: None }.read_for(&Platform::of_this_machine()).at(path)?;
+        let image = Layout { path, tag: None }
+            .read_for(&Platform::of_this_machine())
+            .at(path)?;
         Ok(image.map(|image| Found {
             id: format!("{}@{}", path.display(), image.stored_digest()),
             image,
         }))
     }
 
-    pub(super) fn destination<'a>(&self, name: &str, previous: Option<&'a Found>) -> Result<Blobs<'a>> {
+    pub(super) fn destination<'a>(
+        &self,
+        name: &str,
+        previous: Option<&'a Found>,
+    ) -> Result<Blobs<'a>> {
         let path = self.folder_of(name)?;
         Ok(Blobs { path, previous })
     }
@@ -61,7 +71,9 @@ impl Layouts {
         let mut targets = Vec::new();
         for name in names.iter().filter(|name| !name.is_empty()) {
             let reference = Reference::parse(name)?;
-            let tag = reference.digest().map_or(reference.tag_or_latest(), Digest::as_str);
+            let tag = reference
+                .digest()
+                .map_or(reference.tag_or_latest(), Digest::as_str);
             targets.push((self.folder_of(name)?, tag.to_owned()));
         }
         let (first_path, first_tag) = targets.first().cloned().unwrap_or_default();
@@ -70,11 +82,19 @@ impl Layouts {
         let encoded = encode(&Tree::Image(Box::new(image)), None)?;
         for (path, _) in &targets {
             let layout = Layout { path, tag: None };
-            encoded.blobs.iter().try_for_each(|blob| layout.write_blob(blob))?;
+            encoded
+                .blobs
+                .iter()
+                .try_for_each(|blob| layout.write_blob(blob))?;
         }
         let mut failures = Vec::new();
         for (path, tag) in &targets {
-            if let Err(error) = (Layout { path, tag: Some(tag) }).write_alone(&encoded) {
+            if let Err(error) = (Layout {
+                path,
+                tag: Some(tag),
+            })
+            .write_alone(&encoded)
+            {
                 failures.push((path.display().to_string(), error.into()));
             }
         }
@@ -109,10 +129,15 @@ impl Destination for Blobs<'_> {
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
         // A layout may list a layer and lack its blob.
         let is_whole = |layer: &&Layer| match &layer.blob.origin {
-            Origin::Path(path) => path.metadata().is_ok_and(|file| file.len() == layer.blob.size),
+            Origin::Path(path) => path
+                .metadata()
+                .is_ok_and(|file| file.len() == layer.blob.size),
             _ => true,
         };
-        let layer = self.previous.and_then(|it| it.layer(diff_id)).filter(is_whole);
+        let layer = self
+            .previous
+            .and_then(|it| it.layer(diff_id))
+            .filter(is_whole);
         layer.map(|layer| self.write(layer)).transpose()
     }
 

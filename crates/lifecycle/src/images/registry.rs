@@ -12,8 +12,8 @@ use cnb_oci::place::{Place, Reference};
 use cnb_oci::{Digest, Error as Failure, threads};
 
 use super::{Lookup, REQUESTS_AT_ONCE};
-use crate::pending::*;
 use crate::error::{Error, Result};
+use crate::pending::*;
 use crate::progress;
 use crate::ship::{Destination, Form, Packed};
 use crate::stored::{Found, Saved, SavedId};
@@ -35,17 +35,22 @@ pub(super) fn look_up(registries: &Registries, name: &str) -> Lookup {
         }
         Ok(None) => Lookup::Absent,
         Err(error @ Failure::Login { .. }) => Lookup::Refused(error.into()),
-        Err(error @ (Failure::Unreachable { .. } | Failure::Transient { .. } | Failure::Registry { .. })) => {
-            Lookup::Failed(error.into())
-        }
+        Err(
+            error @ (Failure::Unreachable { .. }
+            | Failure::Transient { .. }
+            | Failure::Registry { .. }),
+        ) => Lookup::Failed(error.into()),
         Err(error) => Lookup::Broken(error.within(name).into()),
     }
 }
 
 pub(super) fn is_complete(registries: &Registries, found: &Found) -> bool {
     repository(registries, &found.id).is_ok_and(|repository| {
-        let is_there = |layer: &Layer| is_foreign(layer) || repository.holds(&layer.blob).unwrap_or(false);
-        threads::map(REQUESTS_AT_ONCE, &found.image.layers, is_there).into_iter().all(|there| there)
+        let is_there =
+            |layer: &Layer| is_foreign(layer) || repository.holds(&layer.blob).unwrap_or(false);
+        threads::map(REQUESTS_AT_ONCE, &found.image.layers, is_there)
+            .into_iter()
+            .all(|there| there)
     })
 }
 
@@ -60,7 +65,9 @@ pub(super) fn send_layers(registries: &Registries, name: &str, image: &Image) ->
         true => Ok(()),
         false => progress::upload(&repository, "a layer of the run image", &layer.blob),
     };
-    threads::map(REQUESTS_AT_ONCE, &image.layers, send).into_iter().collect()
+    threads::map(REQUESTS_AT_ONCE, &image.layers, send)
+        .into_iter()
+        .collect()
 }
 
 pub(super) struct Uploads<'a> {
@@ -69,9 +76,16 @@ pub(super) struct Uploads<'a> {
 }
 
 impl<'a> Uploads<'a> {
-    pub(super) fn new(registries: &Registries, name: &str, previous: Option<&'a Found>) -> Result<Self> {
+    pub(super) fn new(
+        registries: &Registries,
+        name: &str,
+        previous: Option<&'a Found>,
+    ) -> Result<Self> {
         let repository = repository(registries, name)?;
-        Ok(Self { repository, previous })
+        Ok(Self {
+            repository,
+            previous,
+        })
     }
 }
 
@@ -84,7 +98,11 @@ impl Destination for Uploads<'_> {
         let Some(layer) = self.previous.and_then(|it| it.layer(diff_id)) else {
             return Ok(None);
         };
-        progress::upload(&self.repository, "a layer of the previous image", &layer.blob)?;
+        progress::upload(
+            &self.repository,
+            "a layer of the previous image",
+            &layer.blob,
+        )?;
         Ok(Some(layer.clone()))
     }
 
@@ -113,10 +131,16 @@ pub(super) fn save(registries: &Registries, image: &Image, names: &[&str]) -> Re
     // The first has nearly everything by now, so the others can mount from it.
     let (first, others) = targets.split_at(targets.len().min(1));
     for batch in [first, others] {
-        let upload = |(repository, name): &(Repository, Reference)| repository.upload(&encoded).map_err(|it| it.within(name));
-        threads::map(REQUESTS_AT_ONCE, batch, upload).into_iter().collect::<Result<(), _>>()?;
+        let upload = |(repository, name): &(Repository, Reference)| {
+            repository.upload(&encoded).map_err(|it| it.within(name))
+        };
+        threads::map(REQUESTS_AT_ONCE, batch, upload)
+            .into_iter()
+            .collect::<Result<(), _>>()?;
     }
-    let tagged = threads::map(REQUESTS_AT_ONCE, &targets, |(repository, name)| repository.tag(name.tag_or_latest(), &encoded.root));
+    let tagged = threads::map(REQUESTS_AT_ONCE, &targets, |(repository, name)| {
+        repository.tag(name.tag_or_latest(), &encoded.root)
+    });
     for ((_, name), result) in targets.iter().zip(tagged) {
         failures.extend(result.err().map(|error| (name.to_string(), error.into())));
     }

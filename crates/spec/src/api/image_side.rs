@@ -83,7 +83,9 @@ impl Phase {
 impl PlatformApi {
     pub fn has_flag(self, phase: Phase, flag: &str) -> bool {
         let current = (phase.flags().iter())
-            .filter(|(_, from, until)| self.at_least(*from) && !until.is_some_and(|it| self.at_least(it)))
+            .filter(|(_, from, until)| {
+                self.at_least(*from) && !until.is_some_and(|it| self.at_least(it))
+            })
             .map(|(names, ..)| *names);
         (current.chain([COMMON])).any(|names| names.split(' ').any(|name| name == flag))
     }
