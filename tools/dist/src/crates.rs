@@ -18,9 +18,11 @@ pub(crate) struct Linked {
     pub(crate) licences: Licences,
     /// `Cargo.lock` with only these crates.
     pub(crate) lock: String,
+    /// Its version, for a program that holds it.
+    pub(crate) glibc: Option<String>,
 }
 
-pub(crate) fn licences(package: &Path, target: &str) -> Result<Licences> {
+fn licences(package: &Path, target: &str) -> Result<Licences> {
     let tree = tool::output(
         Command::new("cargo")
             .args(["tree", "--locked", "--edges=normal,no-proc-macro"])
@@ -33,10 +35,9 @@ pub(crate) fn licences(package: &Path, target: &str) -> Result<Licences> {
         .collect()
 }
 
-/// For a package with a lock file of its own.
-pub(crate) fn linked(package: &Path, target: &str) -> Result<Linked> {
+pub(crate) fn linked(workspace: &Path, package: &Path, target: &str) -> Result<Linked> {
     let licences = licences(package, target)?;
-    let path = package.join("Cargo.lock");
+    let path = workspace.join("Cargo.lock");
     let name = || path.display().to_string();
     let mut lock: Table =
         (fs::read_to_string(&path).with_context(name)?.parse()).with_context(name)?;
@@ -46,7 +47,11 @@ pub(crate) fn linked(package: &Path, target: &str) -> Result<Linked> {
         (text("name").zip(text("version"))).is_some_and(|key| licences.contains_key(&key))
     });
     let lock = lock.to_string();
-    Ok(Linked { licences, lock })
+    Ok(Linked {
+        licences,
+        lock,
+        glibc: None,
+    })
 }
 
 /// Reads `MIT|winnow v1.0.5`, which a path may follow.
@@ -100,7 +105,7 @@ mod tests {
             ("x86_64-unknown-linux-gnu", "app direct indirect"),
             ("aarch64-unknown-linux-gnu", "app arm direct indirect"),
         ] {
-            let Linked { licences, lock } = linked(&app, target)?;
+            let Linked { licences, lock, .. } = linked(&app, &app, target)?;
             let lock: Table = lock.parse()?;
             let packages = lock["package"].as_array().context("no packages")?;
             let names = packages.iter().filter_map(|it| it["name"].as_str());

@@ -1,13 +1,15 @@
 //! Packs built programs into a release. `make dist` builds them and runs this.
 
 mod archive;
+mod base;
+mod contents;
 mod crates;
+mod glibc;
 mod notices;
 mod program;
 mod sbom;
 mod tool;
 
-use std::fmt::Write as _;
 use std::fs;
 use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
@@ -19,17 +21,20 @@ use cnb_image::Digest;
 use archive::File;
 use program::Program;
 
-/// Writes an archive for each launcher, their checksums, and an OCI layout of the launchers
+/// Writes the archives for each CPU, their checksums, and OCI layouts of launchers and lifecycles
 ///
-/// Run it in the root of the checkout that the launchers were built from.
+/// Run it in the root of the checkout that the programs were built from.
 #[derive(Parser)]
 struct Options {
     /// One for each CPU
     #[arg(required = true)]
     launchers: Vec<PathBuf>,
-    /// Goes in the archive of its own CPU
+    /// Goes in the launcher's archive of its own CPU; may be repeated
     #[arg(long, value_name = "FILE")]
-    cnb_image: PathBuf,
+    cnb_image: Vec<PathBuf>,
+    /// Gets an archive with the launcher of its own CPU; may be repeated
+    #[arg(long, value_name = "FILE")]
+    lifecycle: Vec<PathBuf>,
     /// A folder that does not exist yet
     #[arg(long, value_name = "DIR")]
     to: PathBuf,
@@ -37,32 +42,59 @@ struct Options {
 
 fn main() -> Result<()> {
     let options = Options::parse();
-    let cnb_image = Program::read(&options.cnb_image)?;
-    let launchers = options.launchers.iter().map(|path| Program::read(path));
-    let launchers = launchers.collect::<Result<Vec<_>>>()?;
+    let launchers = read_all(&options.launchers)?;
+    let cnb_images = read_all(&options.cnb_image)?;
+    let lifecycles = read_all(&options.lifecycle)?;
     let version = common_version(&launchers)?;
     fs::create_dir(&options.to).with_context(|| options.to.display().to_string())?;
 
+    let mut checksums = Vec::new();
+    let mut pack = |name: String, files: Vec<File>| -> Result<PathBuf> {
+        let (path, bytes) = (options.to.join(&name), archive::tar_gz(files)?);
+        checksums.push(format!("{}  {name}\n", Digest::of(&bytes).hex()));
+        write(&path, &bytes).map(|()| path)
+    };
     let unpacked = tempfile::tempdir()?;
-    let (mut checksums, mut for_layout) = (String::new(), Vec::new());
+    let (mut of_launchers, mut of_lifecycles) = (Vec::new(), Vec::new());
     for launcher in &launchers {
-        let name = format!("cnb-launcher-{version}-linux-{}", launcher.cpu.name);
-        let files = contents(launcher, &cnb_image)?;
-        let bytes = archive::pack(&name, &files)?;
-        let archive = format!("{name}.tar.gz");
-        write(&options.to.join(&archive), &bytes)?;
-        writeln!(checksums, "{}  {archive}", Digest::of(&bytes).hex())?;
+        let cpu = launcher.cpu;
+        let own = contents::of_launcher(launcher)?;
+        let folder = unpacked.path().join(cpu.name);
+        fs::create_dir(&folder)?;
+        own.iter().try_for_each(|file| file.write_in(&folder))?;
+        of_launchers.push(folder.join("launcher"));
 
-        archive::unpack(&bytes, unpacked.path())?;
-        for_layout.push(unpacked.path().join(name).join("launcher"));
+        let name = format!("cnb-launcher-{version}-linux-{}", cpu.name);
+        let cnb_image = cnb_images.iter().find(|it| it.cpu == cpu);
+        let files = contents::launcher_archive(&name, &own, cnb_image)?;
+        pack(format!("{name}.tar.gz"), files)?;
+        if let Some(lifecycle) = lifecycles.iter().find(|it| it.cpu == cpu) {
+            let name = format!("cnb-lifecycle-{version}-linux-{}.tgz", cpu.name);
+            let files = contents::lifecycle_archive(lifecycle, version, own)?;
+            of_lifecycles.push(pack(name, files)?);
+        }
     }
+    let checksums = checksums.concat();
     write(&options.to.join("SHA256SUMS"), checksums.as_bytes())?;
+    write!(io::stdout(), "{checksums}")?;
 
-    let layout = options.to.join("launcher-image");
-    let digest = cnb_image::write_launcher_layout(&layout, version, &for_layout)?;
-    let (sum, layout) = (digest.hex(), layout.display());
-    writeln!(io::stdout(), "{checksums}{sum}  oci:{layout}:{version}")?;
+    let report = |digest: Digest, layout: &Path| {
+        let (sum, layout) = (digest.hex(), layout.display());
+        writeln!(io::stdout(), "{sum}  oci:{layout}:{version}")
+    };
+    let layout = &options.to.join("launcher-image");
+    let digest = cnb_image::write_launcher_layout(layout, version, &of_launchers)?;
+    report(digest, layout)?;
+    if !of_lifecycles.is_empty() {
+        let (layout, base) = (&options.to.join("lifecycle-image"), base::tar()?);
+        let digest = cnb_image::write_lifecycle_layout(layout, version, &of_lifecycles, &base)?;
+        report(digest, layout)?;
+    }
     Ok(())
+}
+
+fn read_all(paths: &[PathBuf]) -> Result<Vec<Program>> {
+    paths.iter().map(|path| Program::read(path)).collect()
 }
 
 fn common_version(launchers: &[Program]) -> Result<&str> {
@@ -72,25 +104,6 @@ fn common_version(launchers: &[Program]) -> Result<&str> {
         ensure!(own == version, "{path} is version {own}, not {version}");
     }
     Ok(version)
-}
-
-fn contents(launcher: &Program, cnb_image: &Program) -> Result<Vec<File>> {
-    let (root, target) = (Path::new("."), launcher.cpu.target);
-    let linked = crates::linked(root, target)?;
-    let text = notices::of(root, target, &linked.licences)?;
-    let mut files = vec![
-        File::text("LICENSE", fs::read("LICENSE").context("LICENSE")?),
-        File::program("launcher", launcher.bytes.clone()),
-        File::text("launcher.notices.txt", text.into_bytes()),
-    ];
-    if cnb_image.cpu == launcher.cpu {
-        files.push(File::program("cnb-image", cnb_image.bytes.clone()));
-        let package = Path::new("tools/cnb-image");
-        let text = notices::of(package, target, &crates::licences(package, target)?)?;
-        files.push(File::text("cnb-image.notices.txt", text.into_bytes()));
-    }
-    files.extend(sbom::describe(launcher, &linked)?);
-    Ok(files)
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<()> {

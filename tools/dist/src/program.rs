@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use cnb_image::format::elf;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +28,10 @@ impl Program {
     fn parse(path: &Path) -> Result<Self> {
         let bytes = fs::read(path)?;
         let headers = elf::read(&bytes)?.context("not an ELF program")?;
+        ensure!(
+            !elf::is_dynamic(&bytes),
+            "not static; a release needs a static glibc 2.34 or later"
+        );
         let (name, target) = match headers.cpu.as_str() {
             "amd64" => ("x86-64", "x86_64-unknown-linux-gnu"),
             "arm64" => ("arm64", "aarch64-unknown-linux-gnu"),

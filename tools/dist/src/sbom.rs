@@ -1,7 +1,7 @@
-//! The launcher's SBOMs, written by syft from a lock file of the linked crates.
+//! A program's SBOMs, written by syft from a lock file of the linked crates.
 //!
-//! They end up in every swapped image, so whatever differs between two runs of syft is taken out:
-//! the same launcher must give the same image digest.
+//! They end up in images, so whatever differs between two runs of syft is taken out: the same
+//! program must give the same image digest.
 
 use std::fs;
 use std::path::Path;
@@ -14,26 +14,30 @@ use serde_json::{Value, json};
 use crate::archive::File;
 use crate::crates::Linked;
 use crate::program::Program;
-use crate::tool;
+use crate::{glibc, tool};
 
 /// SPDX demands a date. This is the one that the lifecycle gives images.
 const CREATED: &str = "1980-01-01T00:00:01Z";
 
 /// The three files that the exporter looks for.
-pub(crate) fn describe(launcher: &Program, linked: &Linked) -> Result<[File; 3]> {
+pub(crate) fn describe(
+    name: &str,
+    version: &str,
+    program: &Program,
+    linked: &Linked,
+) -> Result<[File; 3]> {
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
     fs::write(folder.join("Cargo.lock"), &linked.lock)?;
-    let source = [
-        "--source-name=launcher",
-        "--source-version",
-        launcher.version()?,
-    ];
+    let source = ["--source-name", name, "--source-version", version];
     let mut native = syft(
         folder,
         &[&["scan", "dir:.", "-o=syft-json"], &source[..]].concat(),
     )?;
     add_licences(&mut native, linked)?;
+    if let Some(version) = &linked.glibc {
+        add_glibc(&mut native, version)?;
+    }
     forget_lock_file(&mut native)?;
     remove(&mut native, "/descriptor", "configuration")?;
     fs::write(folder.join("syft.json"), native.to_string())?;
@@ -43,14 +47,14 @@ pub(crate) fn describe(launcher: &Program, linked: &Linked) -> Result<[File; 3]>
     remove(&mut cyclonedx, "/metadata", "timestamp")?;
 
     let mut spdx = syft(folder, &["convert", "syft.json", "-o=spdx-json"])?;
-    let namespace = format!("urn:cnb-launcher:{}", Digest::of(&launcher.bytes));
+    let namespace = format!("urn:cnb-launcher:{}", Digest::of(&program.bytes));
     *field(&mut spdx, "/documentNamespace")? = namespace.into();
     *field(&mut spdx, "/creationInfo/created")? = CREATED.into();
 
     let documents = [("cdx", cyclonedx), ("spdx", spdx), ("syft", native)];
     Ok(documents.map(|(format, document)| {
-        let name = format!("launcher.sbom.{format}.json");
-        File::text(&name, format!("{document}\n").into_bytes())
+        let name = format!("{name}.sbom.{format}.json");
+        File::text(&name, format!("{document}\n"))
     }))
 }
 
@@ -79,11 +83,29 @@ fn add_licences(document: &mut Value, linked: &Linked) -> Result<()> {
             .find(|package| package["name"] == **name && package["version"] == **version)
             .with_context(|| format!("syft did not list {name} {version}"))?;
         ensure!(!licence.is_empty(), "{name} {version} declares no licence");
-        package["licenses"] = json!([{
-            "value": licence, "spdxExpression": licence, "type": "declared",
-            "urls": [], "locations": [],
-        }]);
+        package["licenses"] = declared(licence);
     }
+    Ok(())
+}
+
+fn declared(licence: &str) -> Value {
+    // Old crates write `MIT/Apache-2.0`.
+    let licence = Vec::from_iter(licence.split('/').map(str::trim)).join(" OR ");
+    json!([{
+        "value": licence, "spdxExpression": licence, "type": "declared",
+        "urls": [], "locations": [],
+    }])
+}
+
+fn add_glibc(document: &mut Value, version: &str) -> Result<()> {
+    let cpe = format!("cpe:2.3:a:gnu:glibc:{version}:*:*:*:*:*:*:*");
+    let packages = field(document, "/artifacts")?.as_array_mut();
+    packages.context("syft listed no packages")?.push(json!({
+        "id": "glibc", "name": "glibc", "version": version, "type": "binary",
+        "locations": [], "licenses": declared(glibc::LICENCE),
+        "cpes": [{"cpe": cpe, "source": "declared"}],
+        "purl": format!("pkg:generic/glibc@{version}"),
+    }));
     Ok(())
 }
 
