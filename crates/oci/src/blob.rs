@@ -28,6 +28,8 @@ pub enum Origin {
     /// Part of an open file, which stays readable when its name is replaced.
     Section(Section),
     Registry(Repository),
+    /// Fetched at first use. Until then its size is unknown, and given as 0.
+    Deferred(Arc<dyn Fn() -> Result<Blob> + Send + Sync>),
 }
 
 impl Blob {
@@ -50,6 +52,7 @@ impl Blob {
                 Box::new(File::open(path).at(path)?)
             }
             Origin::Section(section) => Box::new(section.clone()),
+            Origin::Deferred(fetch) => return fetch()?.open(),
             Origin::Registry(repository) => Box::new(Download::new(repository, self)),
         };
         Ok(Verified::new(reader, self.digest.clone(), self.size, what))

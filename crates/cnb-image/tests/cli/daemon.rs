@@ -1,46 +1,26 @@
-//! A Docker daemon of the test's own, on a socket in its sandbox.
+//! Daemons of the test's own, on a socket in its sandbox, and the archives that they save.
 
-use std::fs::{self, File};
+#[macro_use]
+#[path = "../../../lifecycle/tests/daemon/support/engine.rs"]
+mod engine;
+#[path = "daemon/platforms.rs"]
+mod platforms;
 
+use std::fs;
+
+use self::engine::{Engine, Store, private_network};
 use crate::support::image::{Image, expected};
 use crate::support::need;
 use crate::support::registry::Registry;
-use crate::support::sandbox::{PROGRAM, Run, Sandbox, Server, root, tool, wait_until};
+use crate::support::sandbox::{PROGRAM, Run, Sandbox, closed_port, tool};
 
-fn start(sandbox: &Sandbox) -> Option<Server> {
-    let (dockerd, docker) = (root().and_then(|()| tool("dockerd"))?, tool("docker")?);
-    let path = |name| sandbox.path(name);
-    let config = serde_json::json!({
-        "hosts": [format!("unix://{}", path("docker.sock").display())],
-        "data-root": path("data"),
-        "exec-root": path("exec"),
-        "pidfile": path("docker.pid"),
-        "storage-driver": "vfs",
-        "bridge": "none",
-        "iptables": false,
-        "ip-forward": false,
-        "ip-masq": false,
-    });
-    sandbox.write("daemon.json", config.to_string());
-    // Its mounts end with its namespace, so the sandbox can be removed afterwards. With a `/run`
-    // of its own it starts a containerd of its own, even on a machine that has one running.
-    let mut command = sandbox.command("unshare", "--mount --net sh -ec");
-    command.args(["mount -t tmpfs tmpfs /run; exec \"$@\"", "sh"]);
-    command.arg(dockerd).args(["--config-file", "daemon.json"]);
-    let log = File::create(path("daemon.log")).unwrap();
-    let mut server = Server(
-        command
-            .stdout(log.try_clone().unwrap())
-            .stderr(log)
-            .spawn()
-            .unwrap(),
-    );
-    wait_until(|| {
-        let log = fs::read_to_string(path("daemon.log")).unwrap();
-        assert!(server.0.try_wait().unwrap().is_none(), "{log}");
-        sandbox.run(&docker, "version").code == Some(0)
-    });
-    Some(server)
+on_each_store!(the_daemon_is_a_source_and_a_destination);
+
+fn start(store: Store, sandbox: &Sandbox) -> Option<Engine> {
+    // Other tests share it, so it must be on the machine's network.
+    closed_port();
+    private_network()?;
+    Engine::start(store, &sandbox.path("docker.sock"))
 }
 
 fn docker_run(sandbox: &Sandbox, words: &str) -> String {
@@ -50,22 +30,18 @@ fn docker_run(sandbox: &Sandbox, words: &str) -> String {
     );
     let output = run.ok().stdout;
     let lines = output.split_inclusive('\n');
-    lines
-        .filter(|line| !line.starts_with("env: HOSTNAME="))
-        .collect()
+    let is_the_engines = |line: &&str| {
+        (["HOSTNAME", "TERM", "container"].iter())
+            .any(|it| line.starts_with(&format!("env: {it}=")))
+    };
+    lines.filter(|line| !is_the_engines(line)).collect()
 }
 
-#[test]
-fn the_daemon_is_a_source_and_a_destination() {
-    let registry = need!(Registry::start());
+fn the_daemon_is_a_source_and_a_destination(store: Store) {
     let sandbox = Sandbox::with_app("app-p0.15");
-    let _daemon = need!(start(&sandbox));
-    let id = |name: &str| {
-        sandbox
-            .run("docker", &format!("inspect -f {{{{.Id}}}} {name}"))
-            .ok()
-            .stdout
-    };
+    let engine = need!(start(store, &sandbox));
+    let registry = need!(Registry::start());
+    let id = |name: &str| engine.id(name);
     let load = |image: &Image, name: &str| {
         sandbox.save("loading", image);
         sandbox.skopeo_copy(&format!("oci:loading docker-archive:loading.tar:{name}"))?;
@@ -74,16 +50,17 @@ fn the_daemon_is_a_source_and_a_destination() {
     };
     let (app, worker) = ("localhost/app", expected("app-p0.15", "worker"));
     need!(load(&registry.app("app-p0.15"), "localhost/app:latest"));
-    sandbox
-        .run("docker", "tag localhost/app localhost/app:old")
-        .ok();
-
+    let old = id(app);
+    let foreseen = sandbox.swap("docker-daemon:localhost/app --json --dry-run");
     let swapped = sandbox
         .swap("docker-daemon:localhost/app --json")
         .ok()
         .json();
-    assert_eq!(swapped["new_digest"], id(app).trim());
-    assert_eq!(swapped["old_digest"], id("localhost/app:old").trim());
+    assert_eq!(swapped["new_digest"], id(app));
+    assert_eq!(foreseen.ok().json()["new_digest"], id(app));
+    assert_eq!(swapped["old_digest"], old);
+    // The way back.
+    engine.docker(&format!("tag {old} localhost/app:old"));
     assert_eq!(
         docker_run(&sandbox, "--entrypoint worker localhost/app"),
         worker
@@ -97,12 +74,19 @@ fn the_daemon_is_a_source_and_a_destination() {
 
     let pushed = registry.at("app:v1");
     sandbox
-        .swap(&format!("docker-daemon:{} --to {pushed}", id(app).trim()))
+        .swap(&format!("docker-daemon:{} --to {pushed}", id(app)))
         .ok();
     sandbox
         .swap(&format!("{pushed} --to docker-daemon:localhost/back:v1"))
         .ok();
-    assert_eq!(id("localhost/back:v1"), id(app));
+    // The containerd store's ID also depends on how each layer is compressed.
+    let content = |name: &str| match store {
+        Store::Containerd => engine.docker(&format!(
+            "inspect -f {{{{.RootFS}}}}{{{{.Config.Labels}}}} {name}"
+        )),
+        Store::Classic | Store::Podman => id(name),
+    };
+    assert_eq!(content("localhost/back:v1"), content(app));
     for (place, name) in [
         ("oci:out", "localhost/layout"),
         ("docker-archive:out.tar", "localhost/archive"),
@@ -114,7 +98,7 @@ fn the_daemon_is_a_source_and_a_destination() {
         sandbox
             .swap(&format!("{place} --to docker-daemon:{name}"))
             .ok();
-        assert_eq!(id(name), id(app), "{place}");
+        assert_eq!(content(name), content(app), "{place}");
     }
     sandbox
         .swap("docker-daemon:localhost/absent")
@@ -130,7 +114,7 @@ fn the_daemon_is_a_source_and_a_destination() {
     let mut rebaser = sandbox.command(sandbox.path("rebaser"), words);
     Run::of(rebaser.env("CNB_PLATFORM_API", "0.15")).ok();
     let report = fs::read_to_string(sandbox.path("out/report.toml")).unwrap();
-    assert!(report.contains(&format!("image-id = \"{}\"", &id(app).trim()[7..])));
+    assert!(report.contains(&format!("image-id = \"{}\"", &id(app)[7..])));
     let top_layer = Image::named("app-p0.15-rebased").diff_ids()[2].clone();
     let layers = sandbox
         .run("docker", "inspect -f {{.RootFS.Layers}} localhost/app")
@@ -143,8 +127,59 @@ fn the_daemon_is_a_source_and_a_destination() {
 }
 
 #[test]
+fn contexts_and_ssh_go_through_the_docker_command_and_a_socket_needs_none() {
+    let sandbox = Sandbox::with_app("app-p0.15");
+    let engine = need!(start(Store::Containerd, &sandbox));
+    let (docker, host) = (need!(tool("docker")), engine.host());
+    let swap = |name: &str, variables: &[(&str, &str)]| {
+        let words =
+            format!("swap oci:app --to docker-daemon:{name} --launcher ours/launcher --json");
+        let mut command = sandbox.cnb_command(&words);
+        let swapped = Run::of(command.envs(variables.iter().copied())).ok();
+        assert_eq!(swapped.json()["new_digest"], engine.id(name), "{name}");
+    };
+    let program = |name: &str, script: String| {
+        sandbox.write(name, format!("#!/bin/sh\n{script}\n"));
+        sandbox.run("chmod", &format!("+x {name}")).ok();
+        let folder = sandbox.path(name).parent().unwrap().display().to_string();
+        format!("{folder}:{}", std::env::var("PATH").unwrap())
+    };
+    swap("alone", &[("PATH", "/nonexistent")]);
+
+    let relay = format!("exec {} -H {host} system dial-stdio", docker.display());
+    let path = program("remote/ssh", relay);
+    swap(
+        "ssh",
+        &[("DOCKER_HOST", "ssh://127.0.0.1"), ("PATH", &path)],
+    );
+
+    sandbox
+        .run(
+            &docker,
+            &format!("context create mine --docker host={host}"),
+        )
+        .ok();
+    swap(
+        "variable",
+        &[("DOCKER_HOST", ""), ("DOCKER_CONTEXT", "mine")],
+    );
+    sandbox.write("docker/config.json", r#"{"currentContext": "mine"}"#);
+    swap("current", &[("DOCKER_HOST", "")]);
+
+    // Another engine's stand-in for the command, with no API.
+    let stand_in = format!(
+        "[ $1 != system ] && exec {} -H {host} \"$@\"",
+        docker.display()
+    );
+    let mut command = sandbox
+        .cnb_command("swap docker-daemon:alone --to docker-daemon:other --launcher ours/launcher");
+    command.env("DOCKER_HOST", format!("{host}.absent"));
+    Run::of(command.env("PATH", program("other/docker", stand_in))).ok();
+    assert_eq!(docker_run(&sandbox, "other"), expected("app-p0.15", "web"));
+}
+
+#[test]
 fn a_daemon_that_is_not_running_is_one_error() {
-    need!(tool("docker"));
     let sandbox = Sandbox::with_app("app-p0.15");
     sandbox
         .swap("oci:app --to docker-daemon:localhost/app")

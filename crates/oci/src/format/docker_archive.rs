@@ -13,6 +13,11 @@ use crate::error::{Error, Named, Result};
 use crate::limits;
 
 pub const MANIFEST: &str = "manifest.json";
+/// Since Docker 25 an archive is an OCI layout as well, with these files.
+pub const INDEX: &str = "index.json";
+pub const LAYOUT: &str = "oci-layout";
+pub const LAYOUT_VERSION: &str = r#"{"imageLayoutVersion":"1.0.0"}"#;
+const BLOBS: &str = "blobs/sha256/";
 const DAMAGED: &str = "truncated, or not a docker archive";
 
 /// Where a file's content lies in the archive.
@@ -31,6 +36,13 @@ pub struct Saved {
     pub layers: Vec<Extent>,
 }
 
+#[derive(Clone, Debug)]
+pub struct Contents {
+    pub saved: Vec<Saved>,
+    pub index: Option<Extent>,
+    pub blobs: HashMap<Digest, Extent>,
+}
+
 enum Member {
     File(Extent),
     Link(Vec<u8>),
@@ -39,7 +51,21 @@ enum Member {
 struct Members(HashMap<Vec<u8>, Member>);
 
 /// Lists the images in an uncompressed archive. Every extent lies inside it.
-pub fn read(mut archive: impl Read + Seek) -> Result<Vec<Saved>> {
+pub fn read(archive: impl Read + Seek) -> Result<Vec<Saved>> {
+    contents(archive).map(|contents| contents.saved)
+}
+
+pub fn blob_name(digest: &Digest) -> String {
+    format!("{BLOBS}{}", digest.hex())
+}
+
+pub fn blob_digest(name: &[u8]) -> Option<Digest> {
+    let name = absolute(name);
+    Digest::from_hex(str::from_utf8(name.get(1..)?).ok()?.strip_prefix(BLOBS)?)
+}
+
+/// [`read`], with the layout's files too.
+pub fn contents(mut archive: impl Read + Seek) -> Result<Contents> {
     let members = Members::read(&mut archive).named(DAMAGED)?;
     let extent = members.find(MANIFEST)?;
     archive
@@ -50,7 +76,13 @@ pub fn read(mut archive: impl Read + Seek) -> Result<Vec<Saved>> {
         return Err(Error::malformed(MANIFEST, "not a list of images"));
     };
     let saved = |image: &Value| members.saved(image.as_object().unwrap_or(&Object::new()));
-    images.iter().map(saved).collect()
+    let blob = |digest: Digest| Some((members.find(&blob_name(&digest)).ok()?, digest));
+    let blobs = members.0.keys().filter_map(|name| blob(blob_digest(name)?));
+    Ok(Contents {
+        saved: images.iter().map(saved).collect::<Result<_>>()?,
+        index: members.find(INDEX).ok(),
+        blobs: blobs.map(|(extent, digest)| (digest, extent)).collect(),
+    })
 }
 
 impl Members {

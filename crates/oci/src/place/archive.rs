@@ -1,15 +1,19 @@
-//! Reading a docker archive in place, and replacing one image in it.
+//! Reading a docker archive in place.
+
+mod replace;
+mod roots;
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::sync::Arc;
 
-use flate2::write::GzEncoder;
+use serde_json::Value;
 
-use super::archive_writer::{self, Tagged};
+pub use self::replace::write;
+use self::roots::{Blobs, Root};
+use super::archive_writer::Tagged;
 use super::{Reference, Which};
-use crate::atomic::AtomicFile;
 use crate::blob::{Blob, Origin, Section, scratch_file};
 use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
@@ -19,6 +23,7 @@ use crate::format::layer_tar::{Compression, decompress};
 use crate::image::config::Config;
 use crate::image::layer::Layer;
 use crate::image::media::{self, Family};
+use crate::image::tree::Tree;
 use crate::image::{Image, diff_ids_for};
 use crate::limits;
 
@@ -26,7 +31,24 @@ const WHAT: &str = "the archive";
 
 pub struct Archive {
     file: Arc<File>,
-    saved: Vec<Saved>,
+    blobs: Blobs,
+    entries: Vec<Entry>,
+    /// What only `index.json` lists, such as signatures.
+    unlisted: Vec<Root>,
+}
+
+/// One image, or one index of them.
+struct Entry {
+    /// `manifest.json` lists one platform of an index. The tags are the entry's own.
+    saved: Saved,
+    /// Kept only in an archive that has an index, since otherwise `saved` says it all.
+    root: Option<Root>,
+}
+
+impl Entry {
+    fn platforms(&self) -> Option<&Root> {
+        self.root.as_ref().filter(|root| root.images.len() > 1)
+    }
 }
 
 impl Archive {
@@ -44,9 +66,16 @@ impl Archive {
     }
 
     pub fn from_file(file: File) -> Result<Self> {
+        let contents = docker_archive::contents(&file)?;
+        let file = Arc::new(file);
+        let blobs = Blobs::new(&file, contents.blobs);
+        let roots = contents.index.map(|it| blobs.roots(section(&file, it)));
+        let (entries, unlisted) = pair(&contents.saved, roots.transpose()?.unwrap_or_default());
         Ok(Self {
-            saved: docker_archive::read(&file)?,
-            file: Arc::new(file),
+            file,
+            blobs,
+            entries,
+            unlisted,
         })
     }
 
@@ -54,11 +83,40 @@ impl Archive {
         let position = self.position(which)?.ok_or_else(|| {
             Error::Missing(format!("no such image; the archive has {}", self.names()))
         })?;
-        self.image(&self.saved[position])
+        let entry = &self.entries[position];
+        Ok(Tagged {
+            tree: match entry.platforms() {
+                Some(root) => self.blobs.tree(root)?,
+                None => Tree::Image(Box::new(self.image(&entry.saved)?)),
+            },
+            tags: entry.saved.tags.clone(),
+        })
+    }
+
+    /// One layer of any of its images, without a look at the others.
+    pub fn find_layer(&self, diff_id: &Digest) -> Result<Option<Layer>> {
+        for entry in &self.entries {
+            if let Some(root) = entry.platforms() {
+                let tree = self.blobs.tree(root)?;
+                let mut layers = tree.images().into_iter().flat_map(|image| &image.layers);
+                if let Some(layer) = layers.find(|layer| layer.diff_id == *diff_id) {
+                    return Ok(Some(layer.clone()));
+                }
+            }
+            let config = Config::parse(&self.config(&entry.saved)?)?;
+            let mut layers = config.diff_ids()?.into_iter().zip(&entry.saved.layers);
+            if let Some((diff_id, extent)) = layers.find(|(other, _)| other == diff_id) {
+                return self.layer(*extent, diff_id).named(WHAT).map(Some);
+            }
+        }
+        Ok(None)
     }
 
     fn id(&self, which: &Which) -> Result<Option<Digest>> {
-        let id = |at: usize| Ok(Digest::of(&self.config(&self.saved[at])?));
+        let id = |at: usize| match self.entries[at].platforms() {
+            Some(root) => Ok(root.digest.clone()),
+            None => Ok(Digest::of(&self.config(&self.entries[at].saved)?)),
+        };
         self.position(which)?.map(id).transpose()
     }
 
@@ -68,7 +126,7 @@ impl Archive {
 
     fn position(&self, which: &Which) -> Result<Option<usize>> {
         let position = match which {
-            Which::Only if self.saved.len() > 1 => {
+            Which::Only if self.entries.len() > 1 => {
                 return Err(Error::Refused(format!(
                     "the archive holds several images ({}); name one as docker-archive:FILE:NAME",
                     self.names()
@@ -76,21 +134,21 @@ impl Archive {
             }
             Which::Only => Some(0),
             Which::At(position) => Some(*position),
-            Which::Named(name) => (self.saved.iter())
-                .position(|saved| saved.tags.iter().any(|tag| is_named(tag, name))),
+            Which::Named(name) => (self.entries.iter())
+                .position(|entry| entry.saved.tags.iter().any(|tag| is_named(tag, name))),
         };
-        Ok(position.filter(|&at| at < self.saved.len()))
+        Ok(position.filter(|&at| at < self.entries.len()))
     }
 
     fn names(&self) -> String {
-        let names = self.saved.iter().enumerate().map(|(at, saved)| {
-            let first = saved.tags.first().cloned();
+        let names = self.entries.iter().enumerate().map(|(at, entry)| {
+            let first = entry.saved.tags.first().cloned();
             first.unwrap_or_else(|| format!("@{at}"))
         });
         names.collect::<Vec<_>>().join(", ")
     }
 
-    fn image(&self, saved: &Saved) -> Result<Tagged> {
+    fn image(&self, saved: &Saved) -> Result<Image> {
         let bytes = self.config(saved)?;
         let config_blob = Blob::from_bytes(&bytes[..]);
         if let Some(claimed) = &saved.config_digest {
@@ -101,10 +159,7 @@ impl Archive {
         let layers = (saved.layers.iter().zip(diff_ids))
             .map(|(extent, diff_id)| self.layer(*extent, diff_id).named(WHAT))
             .collect::<Result<_>>()?;
-        Ok(Tagged {
-            image: Image::new(config_blob, config, layers),
-            tags: saved.tags.clone(),
-        })
+        Ok(Image::new(config_blob, config, layers))
     }
 
     fn layer(&self, extent: Extent, diff_id: Digest) -> io::Result<Layer> {
@@ -131,87 +186,55 @@ impl Archive {
     }
 
     fn section(&self, extent: Extent) -> Section {
-        Section {
-            file: Arc::clone(&self.file),
-            offset: extent.offset,
-            length: extent.length,
+        section(&self.file, extent)
+    }
+}
+
+fn section(file: &Arc<File>, extent: Extent) -> Section {
+    Section {
+        file: Arc::clone(file),
+        offset: extent.offset,
+        length: extent.length,
+    }
+}
+
+/// Joins the two tables of contents. Several indexes may share the one image that is listed.
+fn pair(listed: &[Saved], mut roots: Vec<Root>) -> (Vec<Entry>, Vec<Root>) {
+    let mut entries = Vec::new();
+    for saved in listed {
+        let spelling = |name: &String| {
+            let name = Reference::parse(name).ok()?;
+            saved.tags.iter().find(|tag| is_named(tag, &name)).cloned()
+        };
+        let is_its = |root: &mut Root| {
+            root.listing(saved).is_some()
+                && (root.names.is_empty()
+                    || saved.tags.is_empty()
+                    || root.names.iter().any(|name| spelling(name).is_some()))
+        };
+        let its: Vec<_> = roots.extract_if(.., is_its).collect();
+        let count = its.len();
+        for root in its {
+            let mut saved = saved.clone();
+            if count > 1 || saved.tags.is_empty() {
+                let names = root.names.iter();
+                saved.tags = (names.map(|name| spelling(name).unwrap_or(name.clone()))).collect();
+            }
+            let root = Some(root);
+            entries.push(Entry { saved, root });
+        }
+        if count == 0 {
+            let saved = saved.clone();
+            entries.push(Entry { saved, root: None });
         }
     }
+    (entries, roots)
 }
 
 fn is_named(tag: &str, name: &Reference) -> bool {
     Reference::parse(tag).is_ok_and(|tag| tag.same_name(name))
 }
 
-/// Puts `new` into the archive at `path`, keeping its other images and its compression, if
-/// `may_replace` agrees with the ID of the image that is there by then.
-pub fn write(
-    path: &Path,
-    which: &Which,
-    new: Tagged,
-    may_replace: impl FnOnce(Option<&Digest>) -> Result<()>,
-) -> Result<()> {
-    let mut output = AtomicFile::create(path)?;
-    let images = if let Some(existing) = open_destination(path, which)? {
-        may_replace(existing.id(which)?.as_ref())?;
-        merge(&existing, which, new)?
-    } else {
-        may_replace(None)?;
-        vec![new]
-    };
-    let existing = File::open(path).and_then(|mut file| Compression::sniff(&mut file));
-    let compression = existing.map_or(Compression::None, |(compression, _)| compression);
-    if compression == Compression::None {
-        archive_writer::write(&mut output.file, &images).at(path)?;
-    } else {
-        let mut scratch = scratch_file()?;
-        archive_writer::write(&mut scratch, &images).at(path)?;
-        compress(scratch, &mut output.file, compression).at(path)?;
-    }
-    output.commit()
-}
-
-/// The archive at `path`, unless there is nothing there to keep.
-fn open_destination(path: &Path, which: &Which) -> Result<Option<Archive>> {
-    if !path.metadata().is_ok_and(|file| file.len() > 0) {
-        return Ok(None);
-    }
-    match Archive::open(path) {
-        // A file that the system will not let us read may hold any number of images.
-        Err(Error::Io { what, source }) if source.raw_os_error().is_some() => {
-            Err(Error::Io { what, source })
-        }
-        // With no name, the file is the image, and any other content is replaced.
-        Err(_) if *which == Which::Only => Ok(None),
-        result => result.map(Some),
-    }
-}
-
-fn merge(existing: &Archive, which: &Which, new: Tagged) -> Result<Vec<Tagged>> {
-    if *which == Which::Only {
-        return Ok(vec![new]);
-    }
-    let position = existing.position(which)?;
-    let saved = existing.saved.iter();
-    let mut images: Vec<_> = saved.map(|it| existing.image(it)).collect::<Result<_>>()?;
-    match (position, which) {
-        // The old image's other tags go on naming it.
-        (Some(at), Which::Named(name)) if images[at].tags.len() > 1 => {
-            images[at].tags.retain(|tag| !is_named(tag, name));
-            images.push(new);
-        }
-        (Some(at), _) => images[at] = new,
-        (None, _) => images.push(new),
-    }
-    Ok(images)
-}
-
-fn compress(mut tar: File, output: impl Write, compression: Compression) -> io::Result<()> {
-    tar.rewind()?;
-    if compression == Compression::Zstd {
-        return zstd::stream::copy_encode(tar, output, 0);
-    }
-    let mut gzip = GzEncoder::new(output, flate2::Compression::default());
-    io::copy(&mut tar, &mut gzip)?;
-    gzip.try_finish()
+pub(super) fn digest_of(descriptor: &Value) -> Option<Digest> {
+    Digest::parse(descriptor["digest"].as_str()?)
 }

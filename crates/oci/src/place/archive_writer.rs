@@ -4,52 +4,212 @@ use std::collections::HashSet;
 use std::fs::File;
 use std::io;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use tar::EntryType;
 
-use crate::error::Error;
-use crate::format::tar_writer::{Owner, header};
-use crate::format::{docker_archive, json};
+use super::Reference;
+use super::reference::DOCKER_HUB;
+use crate::blob::Blob;
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::format::docker_archive::{INDEX, LAYOUT, LAYOUT_VERSION, MANIFEST, blob_name};
+use crate::format::json::{self, Object};
 use crate::image::Image;
+use crate::image::config::Platform;
+use crate::image::encode::encode;
+use crate::image::media::{self, Family};
+use crate::image::tree::Tree;
+use crate::tar::Owner;
+use crate::tar::writer::header;
 
+pub(super) const IMAGE_NAME: [&str; 2] = ["annotations", "io.containerd.image.name"];
+pub(super) const REF_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
+
+/// What an archive holds under some names: an image, or an index of several platforms.
 pub struct Tagged {
-    pub image: Image,
+    pub tree: Tree,
     pub tags: Vec<String>,
 }
 
-pub fn write(output: &mut File, images: &[Tagged]) -> io::Result<()> {
-    let mut tar = tar::Builder::new(output);
-    let mut written = HashSet::new();
-    let mut contents = Vec::new();
-    let file = |size| header(EntryType::Regular, 0o644, size, Owner::ROOT);
-    for Tagged { image, tags } in images {
-        let mut layer_names = Vec::new();
+pub(super) struct Item {
+    pub(super) tags: Vec<String>,
+    content: Content,
+}
+
+enum Content {
+    Image(Box<Image>),
+    Stored(Stored),
+}
+
+/// Content as an OCI layout keeps it.
+pub(super) struct Stored {
+    pub(super) descriptor: Object,
+    pub(super) blobs: Vec<Blob>,
+    pub(super) listing: Option<Listing>,
+}
+
+/// One image, as `manifest.json` gives it.
+#[derive(Clone)]
+pub(super) struct Listing {
+    pub(super) config: Digest,
+    pub(super) layers: Vec<Digest>,
+}
+
+impl Item {
+    /// Of an index, `manifest.json` lists the image for `platform`, or else the first.
+    pub(super) fn new(tree: &Tree, tags: Vec<String>, platform: &Platform) -> Result<Self> {
+        Ok(match tree {
+            Tree::Image(image) => Self::image(image.as_ref().clone(), tags),
+            _ => Self::stored(Stored::of(tree, platform)?, tags),
+        })
+    }
+
+    pub(super) fn image(image: Image, tags: Vec<String>) -> Self {
+        let content = Content::Image(Box::new(image));
+        Self { tags, content }
+    }
+
+    pub(super) fn stored(stored: Stored, tags: Vec<String>) -> Self {
+        let content = Content::Stored(stored);
+        Self { tags, content }
+    }
+}
+
+impl Stored {
+    fn of(tree: &Tree, platform: &Platform) -> Result<Self> {
+        let listing = |image: &Image| {
+            let layers = image.layers.iter();
+            let layers = layers.map(|layer| Ok(layer.described()?.blob.digest));
+            Ok::<_, Error>(Listing {
+                config: image.config_blob().digest,
+                layers: layers.collect::<Result<_>>()?,
+            })
+        };
+        let listed = (tree.image_for(platform).ok()).or_else(|| tree.images().first().copied());
+        let encoded = encode(tree, None)?;
+        let root = encoded.root;
+        let descriptor = media::describe(Object::new(), root.media_type, &root.blob);
+        let manifests = encoded.children.into_iter().chain([root]).map(|it| it.blob);
+        Ok(Self {
+            descriptor,
+            blobs: encoded.blobs.into_iter().chain(manifests).collect(),
+            listing: listed.map(listing).transpose()?,
+        })
+    }
+}
+
+/// With an index among the items, the archive is an OCI layout too, as Docker's own are.
+pub(super) fn write(output: &mut File, items: Vec<Item>) -> io::Result<()> {
+    let mut writer = Writer {
+        tar: tar::Builder::new(output),
+        written: HashSet::new(),
+        contents: Vec::new(),
+        roots: Vec::new(),
+    };
+    let is_layout = (items.iter()).any(|item| matches!(item.content, Content::Stored(_)));
+    for Item { tags, content } in items {
+        match content {
+            Content::Stored(stored) => writer.stored(&stored, &tags)?,
+            Content::Image(image) if is_layout => {
+                let platform = image.config.platform();
+                writer.stored(&Stored::of(&Tree::Image(image), &platform)?, &tags)?;
+            }
+            Content::Image(image) => writer.image(&image, &tags)?,
+        }
+    }
+    if is_layout {
+        let media_type = media::INDEX.name(Family::Oci);
+        let index = json!({"schemaVersion": 2, "mediaType": media_type, "manifests": writer.roots});
+        writer.text(INDEX, &json::encode(&index))?;
+        writer.text(LAYOUT, LAYOUT_VERSION)?;
+    }
+    writer.text(MANIFEST, &json::encode(&writer.contents))?;
+    writer.tar.finish()
+}
+
+struct Writer<'a> {
+    tar: tar::Builder<&'a mut File>,
+    written: HashSet<String>,
+    contents: Vec<Value>,
+    roots: Vec<Object>,
+}
+
+impl Writer<'_> {
+    fn image(&mut self, image: &Image, tags: &[String]) -> io::Result<()> {
+        let mut layers = Vec::new();
         for layer in &image.layers {
             let name = format!("{}.tar", layer.diff_id.hex());
-            if written.insert(name.clone()) {
-                // The uncompressed size is known only afterwards, when the header is patched.
-                let mut header = file(0)?;
-                let mut entry = tar.append_writer(&mut header, &name)?;
-                layer.read(|content| copy_out(content, &mut entry))?;
-                entry.finish()?;
-            }
-            layer_names.push(name);
+            self.file(&name, |entry| Ok(layer.read(|tar| copy_out(tar, entry))?))?;
+            layers.push(name);
         }
         let config = image.config_blob();
         let name = format!("{}.json", config.digest.hex());
-        if written.insert(name.clone()) {
-            tar.append_data(&mut file(config.size)?, &name, config.open()?)?;
-        }
-        contents.push(json!({"Config": name, "RepoTags": tags, "Layers": layer_names}));
+        self.blob(&name, &config)?;
+        self.list(&name, &layers, tags);
+        Ok(())
     }
-    let contents = json::encode(&contents);
-    let mut header = file(contents.len() as u64)?;
-    tar.append_data(&mut header, docker_archive::MANIFEST, contents.as_bytes())?;
-    tar.finish()
+
+    fn stored(&mut self, stored: &Stored, tags: &[String]) -> io::Result<()> {
+        for blob in &stored.blobs {
+            self.blob(&blob_name(&blob.digest), blob)?;
+        }
+        if let Some(Listing { config, layers }) = &stored.listing {
+            let layers: Vec<_> = layers.iter().map(blob_name).collect();
+            self.list(&blob_name(config), &layers, tags);
+        }
+        if tags.is_empty() {
+            self.roots.push(stored.descriptor.clone());
+        }
+        for tag in tags {
+            let (name, mut root) = (Reference::parse(tag)?, stored.descriptor.clone());
+            json::set(&mut root, &IMAGE_NAME, in_full(&name));
+            json::set(&mut root, &REF_NAME, name.tag_or_latest());
+            self.roots.push(root);
+        }
+        Ok(())
+    }
+
+    fn list(&mut self, config: &str, layers: &[String], tags: &[String]) {
+        (self.contents).push(json!({"Config": config, "RepoTags": tags, "Layers": layers}));
+    }
+
+    fn text(&mut self, name: &str, text: &str) -> io::Result<()> {
+        self.blob(name, &Blob::from_bytes(text.as_bytes()))
+    }
+
+    fn blob(&mut self, name: &str, blob: &Blob) -> io::Result<()> {
+        self.file(name, |entry| copy_out(&mut blob.open()?, entry))
+    }
+
+    /// The size of an unpacked layer is known only afterwards, when the header is patched.
+    fn file(
+        &mut self,
+        name: &str,
+        fill: impl FnOnce(&mut dyn io::Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if !self.written.insert(name.to_owned()) {
+            return Ok(());
+        }
+        let mut header = header(EntryType::Regular, 0o644, 0, Owner::ROOT)?;
+        let mut entry = self.tar.append_writer(&mut header, name)?;
+        fill(&mut entry)?;
+        entry.finish()
+    }
+}
+
+/// containerd takes a name as it stands, and Docker looks for this spelling.
+fn in_full(name: &Reference) -> String {
+    let registry = match name.registry() {
+        DOCKER_HUB => "docker.io",
+        other => other,
+    };
+    let tag = name.tag().map(|tag| format!(":{tag}")).unwrap_or_default();
+    let digest = name.digest().map(|it| format!("@{it}")).unwrap_or_default();
+    format!("{registry}/{}{tag}{digest}", name.repository())
 }
 
 /// Copies in large pieces, and keeps a full disk from being blamed on the layer.
-fn copy_out(content: &mut dyn io::Read, output: &mut impl io::Write) -> io::Result<()> {
+fn copy_out(content: &mut dyn io::Read, output: &mut dyn io::Write) -> io::Result<()> {
     let mut buffer = vec![0; crate::blob::CHUNK];
     loop {
         match content.read(&mut buffer)? {

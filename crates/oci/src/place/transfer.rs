@@ -2,9 +2,10 @@
 
 use super::archive::{self, Archive};
 use super::archive_writer::Tagged;
+use super::daemon::command_line as daemon;
 use super::layout::Layout;
 use super::registry::Registries;
-use super::{Place, Which, daemon};
+use super::{Place, Which};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::image::encode::{Encoded, encode};
@@ -31,7 +32,8 @@ pub struct Written {
 
 impl Source {
     pub fn read(place: &Place, registries: &Registries) -> Result<Self> {
-        let saved = |Tagged { image, tags }| (Tree::Image(Box::new(image)), tags);
+        let saved = |Tagged { tree, tags }| (tree, tags);
+        let mut image_id = None;
         let (tree, tags) = match place {
             Place::Registry(name) => {
                 let tags = name.tag().map(|_| name.tagged()).into_iter().collect();
@@ -42,9 +44,13 @@ impl Source {
                 (Layout { path, tag }.read()?, Vec::new())
             }
             Place::Archive { path, which } => saved(Archive::open(path)?.read(which)?),
-            Place::Daemon(name) => saved(daemon::read(name)?),
+            Place::Daemon(name) => {
+                let image;
+                (image, image_id) = daemon::read(name)?;
+                saved(image)
+            }
         };
-        let digest = tree.stored_digest().cloned();
+        let digest = image_id.or_else(|| tree.stored_digest().cloned());
         Ok(Self {
             place: place.clone(),
             digest: digest.ok_or_else(|| Error::Missing("it has no digest".to_owned()))?,
@@ -122,35 +128,31 @@ impl Source {
                     Which::Named(name) => vec![name.tagged()],
                     Which::Only | Which::At(_) => self.tags.clone(),
                 };
-                self.save(tags, known, dry_run, |new| {
-                    let id = new.image.config_blob().digest;
-                    archive::write(path, which, new, |now| may_replace(now, &id))
-                })
+                let written = match &self.tree {
+                    Tree::Image(image) => saved(image.config_blob().digest, known),
+                    index => written(&encode(index, None)?, known),
+                };
+                if !dry_run {
+                    let may_replace = |now: Option<&Digest>| may_replace(now, &written.digest);
+                    archive::write(path, which, (&self.tree, tags), may_replace)?;
+                }
+                Ok(written)
             }
-            Place::Daemon(name) => self.save(vec![name.tagged()], known, dry_run, daemon::write),
+            Place::Daemon(name) => {
+                let id = daemon::write(name, &self.tree, dry_run, may_replace)?;
+                Ok(saved(id, known))
+            }
         }
     }
 
-    fn save(
-        &self,
-        tags: Vec<String>,
-        previous: Option<Digest>,
-        dry_run: bool,
-        write: impl FnOnce(Tagged) -> Result<()>,
-    ) -> Result<Written> {
-        let Tree::Image(image) = &self.tree else {
-            let reason = "an archive or the daemon cannot hold an index";
-            return Err(Error::Refused(reason.to_owned()));
-        };
-        if !dry_run {
-            let image = image.as_ref().clone();
-            write(Tagged { image, tags })?;
-        }
-        Ok(Written {
-            digest: image.config_blob().digest,
-            manifest_size: None,
-            previous,
-            dropped_attestations: 0,
+    /// Whether `to` takes the tree whole. An index from an archive or the daemon is kept where it
+    /// can be, as there may be no other copy of it.
+    pub fn fits(&self, to: &Place) -> Result<bool> {
+        Ok(match to {
+            _ if to.holds_manifests() || !matches!(self.tree, Tree::Index(_)) => true,
+            _ if self.place.holds_manifests() => false,
+            Place::Daemon(_) => daemon::holds_indexes()?,
+            _ => true,
         })
     }
 
@@ -172,5 +174,15 @@ fn written(image: &Encoded, previous: Option<Digest>) -> Written {
         manifest_size: Some(image.root.blob.size),
         previous,
         dropped_attestations: image.dropped,
+    }
+}
+
+/// An image that is known by its ID.
+fn saved(digest: Digest, previous: Option<Digest>) -> Written {
+    Written {
+        digest,
+        manifest_size: None,
+        previous,
+        dropped_attestations: 0,
     }
 }
