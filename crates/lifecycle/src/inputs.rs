@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use cnb_spec::api::PlatformApi;
+use cnb_spec::api::{Phase, PlatformApi};
 use cnb_spec::platform::RunImageNames;
 
 /// Folders are absolute and clean, but for `layout_dir` and `launcher_sbom_dir`.
 #[derive(Clone, Debug)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub(crate) struct Inputs {
+    pub(crate) phase: Phase,
     pub(crate) api: PlatformApi,
     pub(crate) uid: u32,
     pub(crate) gid: u32,
