@@ -6,7 +6,7 @@ use cnb_oci::Digest;
 use cnb_oci::image::layer::Layer;
 use tempfile::NamedTempFile;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Somewhere that layers go. Its methods are called from several threads.
 pub(crate) trait Destination: Sync {
@@ -34,4 +34,14 @@ pub(crate) enum Packed {
         size: u64,
         file: NamedTempFile,
     },
+}
+
+impl Packed {
+    /// For a destination whose form is [`Form::Gzip`].
+    pub(crate) fn into_gzip(self) -> Result<Layer> {
+        match self {
+            Self::Gzip(layer) => Ok(layer),
+            Self::Tar { .. } => Err(Error::new("the layer was not compressed")),
+        }
+    }
 }
