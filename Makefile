@@ -24,7 +24,7 @@ override GO := $(value GO)
 override RS := $(value RS)
 export GO RS FUZZ_SECONDS ARM64_CARGO
 
-.PHONY: build all demo test lint bench bench-image fuzz arm64 dist help
+.PHONY: build all demo test lint bench bench-image bench-build fuzz arm64 dist help
 .PHONY: lint-arm64 test-arm64 test-gnu-ld test-release has-syft
 
 ## build         the launcher, at target/release/launcher
@@ -59,6 +59,11 @@ bench: build
 ## bench-image   time and memory of cnb-image
 bench-image:
 	cargo bench $(CRATES) -p cnb-image
+
+## bench-build   whole builds, beside the lifecycle in GO if given; needs root and docker-registry
+bench-build: all
+	cargo run $(TOOLS) --release -p bench-build -- \
+	  ours=$(NATIVE)/lifecycle $${GO:+"go=$$GO"} $(BENCH_FLAGS)
 
 ## fuzz          each fuzz target for FUZZ_SECONDS (600); needs cargo-fuzz
 fuzz:

@@ -3,13 +3,14 @@
 
 use std::path::{Path, PathBuf};
 
+use cnb_oci::tar::Owner;
+use cnb_oci::tar::writer::Item;
 use cnb_spec::labels;
 
 use crate::blob::Blob;
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
 use crate::format::json::{self, Object};
-use crate::format::tar_writer::{Item, Owner};
 use crate::image::Image;
 use crate::image::config::{CREATED, Config, Platform};
 use crate::image::encode::encode;

@@ -4,5 +4,5 @@ pub mod labels;
 
 pub use cnb_lifecycle::exported::{elf, go_build, metadata};
 pub use cnb_oci::format::{docker_archive, layer_tar};
-pub(crate) use cnb_oci::format::{json, tar_writer, text};
+pub(crate) use cnb_oci::format::{json, text};
 pub use cnb_spec::api;

@@ -6,11 +6,12 @@ use std::collections::BTreeMap;
 use std::io;
 
 use cnb_lifecycle::exported::elf;
+use cnb_oci::tar::Owner;
+use cnb_oci::tar::writer::{Item, TarWriter};
 use cnb_spec::labels::{self, Descriptor};
 
 use crate::error::{Error, Result};
 use crate::format::json;
-use crate::format::tar_writer::{Item, Owner, TarWriter};
 use crate::image::config::Config;
 use crate::launcher::SBOM_NAMES;
 

@@ -92,7 +92,10 @@ fn the_lifecycles_layer_and_labels_change_and_nothing_else() {
     let stated = &metadata["lifecycle"];
     assert_eq!(metadata["description"], "kept");
     assert_eq!(stated["version"], "0.21.17");
-    assert_eq!(stated["api"], json!({"buildpack": "0.2", "platform": "0.3"}));
+    assert_eq!(
+        stated["api"],
+        json!({"buildpack": "0.2", "platform": "0.3"})
+    );
     assert_eq!(stated["apis"]["platform"]["supported"][12], "0.15");
     assert_eq!(stated["apis"], new.label("io.buildpacks.lifecycle.apis"));
     let labels = &new.config["config"]["Labels"];
@@ -194,7 +197,10 @@ fn gos_archive_and_its_image_put_gos_lifecycle_back() {
         let words = format!("swap-lifecycle oci:builder --to oci:back --json {flags}");
         sandbox.cnb(&words).ok().json()["new_digest"].take()
     };
-    assert_eq!(back("--lifecycle go.tgz"), back("--lifecycle-image oci:image"));
+    assert_eq!(
+        back("--lifecycle go.tgz"),
+        back("--lifecycle-image oci:image")
+    );
     let back = sandbox.load("back");
     assert_eq!(content(&back, "lifecycle"), Some(go));
     assert!(content(&back, "extender").is_some());

@@ -1,5 +1,9 @@
 //! `inspect`: what an image needs, which launcher it has, and whether ours can run it.
 
+use cnb_lifecycle::exported::app::{self, App};
+use cnb_lifecycle::exported::identity::{Identity, Kind};
+use cnb_lifecycle::exported::provided;
+use cnb_spec::labels::{self, Role};
 use serde::Serialize;
 
 use super::scan::{GoBinary, scan};
@@ -15,10 +19,6 @@ use crate::image::config::{Config, Platform};
 use crate::launcher;
 use crate::place::Place;
 use crate::place::transfer::Source;
-use cnb_lifecycle::exported::app::{self, App};
-use cnb_lifecycle::exported::identity::{Identity, Kind};
-use cnb_lifecycle::exported::provided;
-use cnb_spec::labels::{self, Role};
 
 /// The CPUs that cnb-launcher is built for.
 const OUR_CPUS: [&str; 2] = ["amd64", "arm64"];

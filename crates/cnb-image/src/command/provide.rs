@@ -1,5 +1,8 @@
 //! `provide`: a launcher in a run image, for apps to link to.
 
+use cnb_lifecycle::exported::provided::DEFAULT_PATH;
+use cnb_oci::tar::writer::Fate;
+use cnb_spec::labels;
 use serde_json::json;
 
 use super::{Context, Job, Outcome};
@@ -7,13 +10,10 @@ use crate::error::Result;
 use crate::format::api::comma_separated;
 use crate::format::json::{self, Object};
 use crate::format::layer_tar::Node;
-use crate::format::tar_writer::Fate;
 use crate::image::Image;
 use crate::image::config::CREATED;
 use crate::launcher::supply::{LauncherSource, Supply};
 use crate::launcher::{Launcher, SBOM_NAMES, files};
-use cnb_lifecycle::exported::provided::DEFAULT_PATH;
-use cnb_spec::labels;
 
 pub fn provide(context: &Context, job: &Job, source: &LauncherSource) -> Result<Outcome> {
     let supply = Supply::open(source, &context.registries)?;

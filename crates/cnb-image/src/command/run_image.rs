@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use cnb_spec::labels::LifecycleLabel;
+use cnb_spec::rebase::Rules;
+
 use crate::error::{Error, Result};
 use crate::memo::Memo;
 use crate::place::registry::Registries;
 use crate::place::transfer::Source;
 use crate::place::{Place, Reference};
-use cnb_spec::labels::LifecycleLabel;
-use cnb_spec::rebase::Rules;
 
 /// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
 #[derive(Default)]

@@ -2,13 +2,14 @@
 
 use std::io;
 
+use cnb_lifecycle::exported::app::App;
+use cnb_oci::tar::Owner;
+use cnb_oci::tar::writer::{Fate, Item, TarWriter};
+use cnb_spec::labels::Role;
 use tar::Header;
 
 use crate::error::Result;
 use crate::format::layer_tar::is_within;
-use crate::format::tar_writer::{Fate, Item, Owner, TarWriter};
-use cnb_lifecycle::exported::app::App;
-use cnb_spec::labels::Role;
 
 /// Makes `sboms` the launcher's only SBOMs. An image with no SBOM layer gains none.
 pub(crate) fn replace(app: &mut App, sboms: &[(&str, Vec<u8>)]) -> Result<()> {

@@ -1,17 +1,19 @@
 //! `swap`: another launcher, or a link to one, in the launcher's layer.
 
+use cnb_lifecycle::exported::app::{self, App};
+use cnb_lifecycle::exported::link;
+use cnb_lifecycle::exported::provided::{self, Bases};
+use cnb_oci::tar::Owner;
+use cnb_oci::tar::writer::{Fate, Item};
+use cnb_spec::labels::Role;
+
 use super::{Context, Job, Notes, Outcome, sbom};
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::format::tar_writer::{Fate, Item, Owner};
 use crate::image::layer::Layer;
 use crate::launcher::PATH;
 use crate::launcher::supply::{LauncherSource, Supply};
 use crate::memo::Memo;
-use cnb_lifecycle::exported::app::{self, App};
-use cnb_lifecycle::exported::link;
-use cnb_lifecycle::exported::provided::{self, Bases};
-use cnb_spec::labels::Role;
 
 /// What goes at `/cnb/lifecycle/launcher`.
 #[derive(Clone, Debug)]

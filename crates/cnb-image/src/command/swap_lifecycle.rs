@@ -3,13 +3,13 @@
 use cnb_lifecycle::exported::app::check_apis;
 use cnb_lifecycle::exported::metadata::{Buildpack, Metadata};
 use cnb_lifecycle::exported::needs::Needs;
+use cnb_oci::tar::writer::Fate;
 use cnb_spec::labels;
 
 use super::{Context, Job, Notes, Outcome};
 use crate::error::{Error, Result};
 use crate::format::json::{self, Object};
 use crate::format::layer_tar::walk;
-use crate::format::tar_writer::Fate;
 use crate::format::text::without_bom;
 use crate::image::Image;
 use crate::image::config::Config;

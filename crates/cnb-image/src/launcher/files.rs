@@ -2,9 +2,11 @@
 
 use std::io;
 
+use cnb_oci::tar::Owner;
+use cnb_oci::tar::writer::{Item, TarWriter};
+
 use super::Launcher;
 use crate::error::{Error, Result};
-use crate::format::tar_writer::{Item, Owner, TarWriter};
 use crate::image::layer::Layer;
 
 /// Writes the launcher at `path`, with its SBOMs beside it.

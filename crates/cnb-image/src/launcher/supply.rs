@@ -3,6 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use cnb_lifecycle::exported::notes::Notes;
+use cnb_spec::labels::{self, ApiLists};
+
 use super::{Launcher, PATH, SBOM_NAMES};
 use crate::error::{Error, Named, Result};
 use crate::format::api::Supported;
@@ -13,8 +16,6 @@ use crate::memo::Memo;
 use crate::place::Place;
 use crate::place::registry::Registries;
 use crate::place::transfer::Source;
-use cnb_lifecycle::exported::notes::Notes;
-use cnb_spec::labels::{self, ApiLists};
 
 /// Where launchers come from.
 #[derive(Clone, Debug)]

@@ -109,7 +109,7 @@ fn from_archive(name: String, archive: &[u8]) -> Result<Lifecycle> {
         return Err(Error::Missing("it has no lifecycle.toml".to_owned()));
     };
     let descriptor = Descriptor::from_toml(&content)
-        .map_err(|error| Error::malformed("lifecycle.toml", error.message()))?;
+        .map_err(|error| Error::malformed("lifecycle.toml", error))?;
     Lifecycle::new(name, descriptor, regular_files(FOLDER, found))
 }
 

@@ -1,10 +1,5 @@
 //! An image seen as a buildpack-built app: its layers by role, and what it needs.
 
-use super::LAUNCHER;
-use super::identity::Identity;
-use super::metadata::{self, Metadata};
-use super::needs::Needs;
-use super::notes::Notes;
 use cnb_oci::Digest;
 use cnb_oci::format::json;
 use cnb_oci::format::layer_tar::{Node, absolute};
@@ -13,6 +8,12 @@ use cnb_oci::image::layer::Layer;
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Supported;
 use cnb_spec::labels::{self, LifecycleLabel, Role};
+
+use super::LAUNCHER;
+use super::identity::Identity;
+use super::metadata::{self, Metadata};
+use super::needs::Needs;
+use super::notes::Notes;
 
 pub const PLATFORM_API: &str = "CNB_PLATFORM_API";
 

@@ -1,12 +1,11 @@
 //! The CPU of an ELF program, and the note in which cnb-launcher describes itself.
 
-use object::elf::{self, FileHeader32, FileHeader64};
-use object::read::elf::{FileHeader, ProgramHeader};
-use object::{Endian, Endianness};
-
 use cnb_oci::format::json;
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Supported;
+use object::elf::{self, FileHeader32, FileHeader64};
+use object::read::elf::{FileHeader, ProgramHeader};
+use object::{Endian, Endianness};
 
 pub(crate) const MAGIC: &[u8; 4] = b"\x7fELF";
 const NOTE_OWNER: &[u8] = b"cnb-launcher";

@@ -1,11 +1,12 @@
 //! The checks for an app whose launcher is a link into its run image.
 
+use cnb_oci::{Error, Result};
+use cnb_spec::labels;
+
 use super::app::{self, App};
 use super::identity::Identity;
 use super::notes::Notes;
 use super::provided::{self, Bases};
-use cnb_oci::{Error, Result};
-use cnb_spec::labels;
 
 const NAME: &str = "the run image's launcher";
 

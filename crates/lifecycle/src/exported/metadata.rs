@@ -1,11 +1,10 @@
 //! The parts of `metadata.toml` that say what an image asks of its launcher.
 
-use serde::{Deserialize, Deserializer, Serialize, de};
-use toml::Value;
-
 use cnb_oci::format::text::without_bom;
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Api;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use toml::Value;
 
 const NAME: &str = "metadata.toml";
 

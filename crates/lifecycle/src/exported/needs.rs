@@ -1,7 +1,8 @@
 //! What an app image asks of its launcher, and whether a launcher has it.
 
-use super::metadata::Metadata;
 use cnb_spec::api::{self, Supported};
+
+use super::metadata::Metadata;
 
 pub struct Needs {
     /// Absent when the image leaves `CNB_PLATFORM_API` to whoever starts it.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::identity::Identity;
 use cnb_oci::Digest;
 use cnb_oci::format::layer_tar::{Node, absolute, resolve_link};
 use cnb_oci::image::config::Config;
@@ -13,6 +12,8 @@ use cnb_oci::memo::Memo;
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Supported;
 use cnb_spec::labels;
+
+use super::identity::Identity;
 
 pub const DEFAULT_PATH: &str = "/cnb/run-image/launcher";
 

@@ -5,14 +5,13 @@ use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read};
 use std::rc::Rc;
 
-use flate2::bufread::MultiGzDecoder;
 use tar::EntryType;
 
 use crate::blob::CHUNK;
 use crate::error::Error;
 use crate::limits;
 
-pub(super) const EXTENDED_HEADER: &str = "an extended tar header";
+pub(crate) const EXTENDED_HEADER: &str = "an extended tar header";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
@@ -39,12 +38,14 @@ impl Compression {
 pub fn decompress<'a>(mut reader: impl Read + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
     let (compression, start) = Compression::sniff(&mut reader)?;
     let input = BufReader::with_capacity(CHUNK, io::Cursor::new(start).chain(reader));
-    let output: Box<dyn Read> = match compression {
-        Compression::None => return Ok(Box::new(input)),
-        Compression::Gzip => Box::new(MultiGzDecoder::new(input)),
-        Compression::Zstd => Box::new(zstd::Decoder::with_buffer(input)?),
-    };
-    Ok(Box::new(BufReader::with_capacity(CHUNK, output)))
+    Ok(match compression {
+        Compression::None => Box::new(input),
+        Compression::Gzip => Box::new(crate::gzip::Reader::new(input)),
+        Compression::Zstd => {
+            let output = zstd::Decoder::with_buffer(input)?;
+            Box::new(BufReader::with_capacity(CHUNK, output))
+        }
+    })
 }
 
 /// An entry's name as an absolute path with no `.`, `..` or repeated slash.

@@ -36,7 +36,7 @@ pub const GZIP_LAYER: Kind = Kind {
     docker: "application/vnd.docker.image.rootfs.diff.tar.gzip",
     oci: "application/vnd.oci.image.layer.v1.tar+gzip",
 };
-const PLAIN_LAYER: Kind = Kind {
+pub const PLAIN_LAYER: Kind = Kind {
     docker: "application/vnd.docker.image.rootfs.diff.tar",
     oci: "application/vnd.oci.image.layer.v1.tar",
 };

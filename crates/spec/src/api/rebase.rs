@@ -1,16 +1,9 @@
-//! What the APIs change in the rebaser, and in what a lifecycle says of itself.
+//! What the Platform API changes in the rebaser.
 
-use super::{Api, PlatformApi, zero_dot};
+use super::PlatformApi;
 
 impl PlatformApi {
     pub fn rebaser_reports_manifest_size(self) -> bool {
         self.at_least(6)
-    }
-}
-
-impl Api {
-    /// Go deprecated the versions of both APIs below 0.7, and then dropped them.
-    pub(crate) fn is_listed_as_deprecated(self) -> bool {
-        self < zero_dot(7)
     }
 }

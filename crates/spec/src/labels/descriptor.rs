@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::tree::{self, Object};
-use crate::api::{Api, Supported};
+use crate::api::{Api, BuildpackApi, PlatformApi, Supported};
+use crate::error::Result;
 
 /// The release of Go's lifecycle whose behaviour we have. Platforms turn features on by it.
 pub const GO_RELEASE: &str = "0.21.17";
@@ -39,8 +40,8 @@ struct Versions {
 }
 
 impl Versions {
-    fn of(apis: &[Api]) -> Self {
-        let deprecated = apis.iter().filter(|api| api.is_listed_as_deprecated());
+    fn of(apis: &[Api], is_deprecated: fn(Api) -> bool) -> Self {
+        let deprecated = apis.iter().filter(|api| is_deprecated(**api));
         Self {
             deprecated: deprecated.map(Api::to_string).collect(),
             supported: apis.iter().map(Api::to_string).collect(),
@@ -72,13 +73,13 @@ impl Descriptor {
             version: GO_RELEASE.to_owned(),
             own_version: Some(env!("CARGO_PKG_VERSION").to_owned()),
             apis: ApiLists {
-                buildpack: Versions::of(&apis.buildpack),
-                platform: Versions::of(&apis.platform),
+                buildpack: Versions::of(&apis.buildpack, |it| BuildpackApi(it).is_deprecated()),
+                platform: Versions::of(&apis.platform, |it| PlatformApi(it).is_deprecated()),
             },
         }
     }
 
-    pub fn from_toml(bytes: &[u8]) -> Result<Self, toml::de::Error> {
+    pub fn from_toml(bytes: &[u8]) -> Result<Self> {
         #[derive(Deserialize)]
         struct File {
             apis: ApiLists,
@@ -90,7 +91,7 @@ impl Descriptor {
             #[serde(rename = "cnb-launcher-version")]
             own_version: Option<String>,
         }
-        let File { apis, lifecycle } = toml::from_slice(bytes)?;
+        let File { apis, lifecycle } = crate::toml::from_bytes(bytes)?;
         Ok(Self {
             version: lifecycle.version,
             own_version: lifecycle.own_version,
