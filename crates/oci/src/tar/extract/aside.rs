@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
 
+const PREFIX: &str = ".aside-";
 const SET_GROUP_ID: u32 = 0o2000;
 
 /// Stands in for the target's parent. It is removed when dropped.
@@ -30,13 +31,19 @@ impl Aside {
         let (Some(home), Some(name)) = (target.parent(), target.file_name()) else {
             return Err(Error::malformed(target.display(), "not a folder's name"));
         };
+        // A layer of such a name could put links into another's private folder.
+        if (name.as_bytes().to_ascii_lowercase()).starts_with(PREFIX.as_bytes()) {
+            return Err(Error::malformed(target.display(), "the name is reserved"));
+        }
         // The name is fixed, so that a rerun clears what a killed run left.
-        let path = home.join(format!(".aside-{:.16}", Digest::of(name.as_bytes()).hex()));
+        let path = home.join(format!("{PREFIX}{:.16}", Digest::of(name.as_bytes()).hex()));
         fs::create_dir_all(home).at(home)?;
         remove_tree(&path).at(&path)?;
         DirBuilder::new().mode(0o700).create(&path).at(&path)?;
         let learn = || Ok((File::open(&path)?, mode_of_new_folder(&path)?));
-        let (folder, mode) = learn().at(&path).inspect_err(|_| drop(remove_tree(&path)))?;
+        let (folder, mode) = learn()
+            .at(&path)
+            .inspect_err(|_| drop(remove_tree(&path)))?;
         Ok(Self {
             path,
             name: name.into(),

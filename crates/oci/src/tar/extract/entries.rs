@@ -73,7 +73,9 @@ impl<R: BufRead> Entries<R> {
     ) -> io::Result<()> {
         while self.unread > 0 {
             let ready = self.tar.fill_buf()?;
-            let count = ready.len().min(self.unread.try_into().unwrap_or(usize::MAX));
+            let count = ready
+                .len()
+                .min(self.unread.try_into().unwrap_or(usize::MAX));
             if count == 0 {
                 return Err(invalid("the tar ends inside a file"));
             }

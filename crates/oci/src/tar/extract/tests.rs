@@ -117,14 +117,20 @@ fn a_set_group_id_volume_passes_its_bit_only_to_folders_that_had_it() {
     trial.add(Directory, "layer", 0o2777, b"");
     trial.add(Directory, "layer/plain", 0o755, b"");
     trial.unpack().unwrap();
-    assert_eq!(["layer", "layer/plain"].map(|it| trial.mode(it)), [0o2777, 0o755]);
+    assert_eq!(
+        ["layer", "layer/plain"].map(|it| trial.mode(it)),
+        [0o2777, 0o755]
+    );
 }
 
 #[test]
 fn many_files_of_every_size_and_name_come_back() {
     let mut trial = Trial::new();
     let name = |n: usize| [format!("layer/{}/a\n{n}=", n % 7).as_bytes(), b"\xff"].concat();
-    let content = |n: usize| n.to_le_bytes().repeat(if n % 100 == 1 { n * 150 } else { n });
+    let content = |n: usize| {
+        n.to_le_bytes()
+            .repeat(if n % 100 == 1 { n * 150 } else { n })
+    };
     for n in 0..700 {
         trial.add(Regular, name(n), 0o644, &content(n));
     }
@@ -139,7 +145,10 @@ fn a_layer_may_be_a_link() {
     let mut trial = Trial::new();
     trial.add(Symlink, "layer", 0o777, b"outside");
     trial.unpack().unwrap();
-    assert_eq!(fs::read_link(trial.path("layer")).unwrap(), Path::new("outside"));
+    assert_eq!(
+        fs::read_link(trial.path("layer")).unwrap(),
+        Path::new("outside")
+    );
 }
 
 #[test]

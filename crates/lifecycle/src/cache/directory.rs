@@ -1,0 +1,249 @@
+//! A cache in a directory: `committed/` holds a plain tar for each layer, and the metadata.
+//! The launch cache has the same form.
+
+use std::collections::HashSet;
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufReader, ErrorKind};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use cnb_oci::Digest;
+use cnb_oci::blob::{Blob, CHUNK, Origin, Section};
+use cnb_oci::format::json::Object;
+use cnb_oci::image::layer::Layer;
+use cnb_oci::memo::lock;
+use cnb_oci::tar::extract::{remove_tree, unpack};
+use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
+use cnb_spec::error::os_message;
+use cnb_spec::json;
+use nix::fcntl::OFlag;
+use nix::unistd::{AccessFlags, access};
+use tempfile::NamedTempFile;
+
+use super::staging::{self, Staging};
+use super::turn::Turn;
+use crate::error::{Context, Error, Result};
+use crate::ship::{Destination, Form, Packed};
+
+pub(crate) struct Directory {
+    path: PathBuf,
+    committed: PathBuf,
+    /// The old `committed/`, between the two renames of a commit.
+    backup: PathBuf,
+    /// The layers that this process has restored, and so knows to be whole.
+    restored: Mutex<HashSet<Digest>>,
+    staging: OnceLock<Result<Staging>>,
+}
+
+impl Directory {
+    /// As in Go, a directory that is missing or cannot be written is the platform's mistake.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let named = |action: &str, path: &Path, error| {
+            Error::new(format_args!(
+                "{action} {}: {}",
+                path.display(),
+                os_message(&error)
+            ))
+            .hint("the cache must be a directory that exists, and that the user can write")
+        };
+        fs::metadata(path).map_err(|error| named("stat", path, error))?;
+        let directory = Self {
+            path: path.to_owned(),
+            committed: path.join("committed"),
+            backup: path.join("committed-backup"),
+            restored: Mutex::default(),
+            staging: OnceLock::new(),
+        };
+        let shared = directory.shared_staging();
+        if access(&shared, AccessFlags::W_OK).is_err() {
+            let _ = remove_tree(&shared);
+        }
+        staging::sweep(&shared);
+        let _turn = directory.hold();
+        if directory.backup.exists() {
+            directory.recover();
+        }
+        for folder in [&shared, &directory.committed] {
+            make_folder(folder).map_err(|error| named("mkdir", folder, error))?;
+        }
+        Ok(directory)
+    }
+
+    fn shared_staging(&self) -> PathBuf {
+        self.path.join("staging")
+    }
+
+    /// A commit was killed. If that was between its renames, the old cache comes back: a rename
+    /// replaces a folder only if it is empty.
+    fn recover(&self) {
+        if fs::rename(&self.backup, &self.committed).is_ok() {
+            info!(
+                "Recovered the cache in {} from an unfinished commit",
+                self.path.display()
+            );
+        } else {
+            let _ = remove_tree(&self.backup);
+        }
+    }
+
+    pub(super) fn hold(&self) -> Turn {
+        Turn::to_read(&self.path)
+    }
+
+    pub(super) fn metadata(&self) -> Result<CacheMetadata> {
+        let path = self.committed.join(METADATA_NAME);
+        if !path.is_file() {
+            return Ok(CacheMetadata::default());
+        }
+        Ok(json::read(&path)?)
+    }
+
+    /// Whether the cache had the layer.
+    pub(super) fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool> {
+        let path = tar_in(&self.committed, diff_id);
+        match open_tar(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
+            tar => unpack(tar.at(&path)?, diff_id, folder)?,
+        }
+        lock(&self.restored).insert(diff_id.clone());
+        Ok(true)
+    }
+
+    /// A committed layer. It is verified as it is read, and stays readable after any commit.
+    pub(crate) fn layer(&self, diff_id: &Digest) -> Option<Layer> {
+        let file = open_tar(&tar_in(&self.committed, diff_id)).ok()?;
+        layer_in(file, diff_id).ok()
+    }
+
+    pub(crate) fn stage(&self) -> Result<Staged<'_>> {
+        let shared = self.shared_staging();
+        let staging = (self.staging).get_or_init(|| Staging::create(&shared).at(&shared));
+        Ok(Staged {
+            directory: self,
+            folder: &staging.as_ref().map_err(Error::clone)?.next,
+        })
+    }
+
+    /// Replaces the cache by what was staged, in Go's two renames.
+    pub(crate) fn commit(&self, metadata: Option<&str>) -> Result<()> {
+        let next = self.stage()?.folder;
+        if let Some(metadata) = metadata {
+            let path = next.join(METADATA_NAME);
+            fs::write(&path, format!("{metadata}\n")).at(&path)?;
+        }
+        let _turn = Turn::to_write(&self.path);
+        self.recover();
+        match fs::rename(&self.committed, &self.backup) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {}
+            moved => moved.at(&self.committed).context("backing up cache")?,
+        }
+        let committed = fs::rename(next, &self.committed).at(&self.committed);
+        let _ = match committed {
+            Ok(()) => remove_tree(&self.backup),
+            Err(_) => fs::rename(&self.backup, &self.committed),
+        };
+        committed
+    }
+}
+
+/// The next cache, which takes layers until the commit.
+pub(crate) struct Staged<'a> {
+    directory: &'a Directory,
+    folder: &'a Path,
+}
+
+impl Staged<'_> {
+    /// Stores a layer from anywhere.
+    pub(crate) fn copy(&self, layer: &Layer) -> Result<Layer> {
+        let mut file = NamedTempFile::new_in(self.folder).at(self.folder)?;
+        layer.read(|tar| io::copy(&mut BufReader::with_capacity(CHUNK, tar), &mut file))?;
+        self.keep(file, &layer.diff_id)
+    }
+
+    fn keep(&self, file: NamedTempFile, diff_id: &Digest) -> Result<Layer> {
+        let path = tar_in(self.folder, diff_id);
+        // A temporary file is private, and Go's tars have the mode that the umask leaves.
+        let mode = fs::metadata(self.folder).at(self.folder)?.mode() & 0o666;
+        let _ = file.as_file().set_permissions(Permissions::from_mode(mode));
+        let file = file.persist(&path).map_err(|failure| failure.error);
+        layer_in(file.at(&path)?, diff_id).at(&path)
+    }
+
+    fn check(&self, layer: &Layer) -> Result<()> {
+        if !lock(&self.directory.restored).contains(&layer.diff_id) {
+            let mut tar = BufReader::with_capacity(CHUNK, layer.blob.open()?);
+            io::copy(&mut tar, &mut io::sink())?;
+        }
+        Ok(())
+    }
+}
+
+impl Destination for Staged<'_> {
+    fn form(&self) -> Form {
+        Form::TarIn(self.folder.to_owned())
+    }
+
+    fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
+        let Some(layer) = self.directory.layer(diff_id) else {
+            return Ok(None);
+        };
+        let old = tar_in(&self.directory.committed, diff_id);
+        if let Err(error) = self.check(&layer) {
+            warning!("Skipping reuse of {}: {error}", old.display());
+            return Ok(None);
+        }
+        match fs::hard_link(old, tar_in(self.folder, diff_id)) {
+            // Some file systems have no hard links, and another build may just have committed.
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => self.copy(&layer).map(Some),
+            _ => Ok(Some(layer)),
+        }
+    }
+
+    fn add(&self, _name: &str, packed: Packed) -> Result<Layer> {
+        match packed {
+            Packed::Tar { diff_id, file, .. } => self.keep(file, &diff_id),
+            Packed::Gzip(layer) => self.copy(&layer),
+        }
+    }
+}
+
+/// A full disk is no reason to stop: the build goes on, and the export warns.
+fn make_folder(path: &Path) -> io::Result<()> {
+    if !path.is_dir() {
+        let _ = fs::remove_file(path);
+    }
+    fs::create_dir_all(path).or_else(|error| match error.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => Ok(()),
+        _ => Err(error),
+    })
+}
+
+fn tar_in(folder: &Path, diff_id: &Digest) -> PathBuf {
+    folder.join(format!("{diff_id}.tar"))
+}
+
+/// A pipe or a device in a tar's place must not hang the build.
+fn open_tar(path: &Path) -> io::Result<File> {
+    let flags = OFlag::O_NONBLOCK.bits();
+    let file = File::options().read(true).custom_flags(flags).open(path)?;
+    let is_file = file.metadata()?.is_file();
+    is_file
+        .then_some(file)
+        .ok_or_else(|| io::Error::other("not a regular file"))
+}
+
+fn layer_in(file: File, diff_id: &Digest) -> io::Result<Layer> {
+    let size = file.metadata()?.len();
+    let section = Section {
+        file: Arc::new(file),
+        offset: 0,
+        length: size,
+    };
+    let blob = Blob {
+        digest: diff_id.clone(),
+        size,
+        origin: Origin::Section(section),
+    };
+    Ok(Layer::new(Object::new(), blob, diff_id.clone()))
+}
