@@ -72,7 +72,7 @@ impl Context {
         to.check_writable()?;
         let mut notes = Notes::new(self.force, "--force");
         let mut source = Source::read(&job.image, &self.registries)?;
-        if !to.holds_manifests() {
+        if !source.fits(to)? {
             narrow(&mut source.tree, &mut notes)?;
         }
         edit_each(&mut source.tree, &mut notes, edit)?;
