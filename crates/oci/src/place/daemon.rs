@@ -18,7 +18,7 @@ use self::holders::{Holder, Holders};
 use self::host::Host;
 use self::parcel::Parcel;
 use self::routes::Store;
-pub use self::stream::Opener;
+pub use self::stream::{Opener, relay};
 use super::archive::Archive;
 use super::{Reference, Which};
 use crate::blob::{Blob, Origin, scratch_name};

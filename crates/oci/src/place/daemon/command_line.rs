@@ -47,6 +47,11 @@ fn route() -> Result<Route> {
     })
 }
 
+/// Whether there is a `docker` command, and a daemon that only it can reach.
+pub fn is_needed() -> bool {
+    needs_command() && docker("--version", |docker| docker).is_ok()
+}
+
 /// Contexts and SSH are left to the `docker` command, which puts `DOCKER_HOST` first.
 fn needs_command() -> bool {
     if let Some(host) = variable("DOCKER_HOST") {

@@ -124,7 +124,7 @@ pub(super) fn fetched(layer: &Layer) -> Result<Layer> {
     if layer.descriptor.is_empty() {
         let sniffed = Compression::sniff(&mut layer.blob.open()?).named(&layer.diff_id)?;
         let media_type = match sniffed.0 {
-            Compression::None => "application/vnd.oci.image.layer.v1.tar",
+            Compression::None => media::PLAIN_LAYER.name(Family::Oci),
             Compression::Gzip => media::GZIP_LAYER.name(Family::Oci),
             Compression::Zstd => media::ZSTD_LAYER,
         };

@@ -49,7 +49,7 @@ impl Dialer {
                 let tls = tcp.tls.as_ref().map(tls_config).transpose()?;
                 Box::new(move || dial_tcp(&tcp, tls.clone()))
             }
-            (Host::Command, _) => Box::new(dial_command),
+            (Host::Command, _) => Box::new(|| relay().map(Stream::Socket)),
         }))
     }
 }
@@ -78,8 +78,8 @@ fn dial_tcp(tcp: &Tcp, tls: Option<Arc<ClientConfig>>) -> io::Result<Stream> {
     Ok(Stream::Tls(Box::new(StreamOwned::new(session, stream))))
 }
 
-/// The command joins its standard streams to the daemon, and ends when either side closes.
-fn dial_command() -> io::Result<Stream> {
+/// A connection through the `docker` command, which ends when either side closes.
+pub fn relay() -> io::Result<UnixStream> {
     let (ours, theirs) = UnixStream::pair()?;
     let mut child = Command::new("docker")
         .args(["system", "dial-stdio"])
@@ -88,7 +88,7 @@ fn dial_command() -> io::Result<Stream> {
         .stderr(Stdio::null())
         .spawn()?;
     std::thread::Builder::new().spawn(move || child.wait())?;
-    Ok(Stream::Socket(ours))
+    Ok(ours)
 }
 
 impl Stream {
