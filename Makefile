@@ -25,7 +25,7 @@ override RS := $(value RS)
 export GO RS FUZZ_SECONDS ARM64_CARGO
 
 .PHONY: build all demo test lint bench bench-image bench-build fuzz arm64 dist help
-.PHONY: lint-arm64 test-arm64 test-gnu-ld test-release has-syft
+.PHONY: arm64-launcher lint-arm64 test-arm64 test-gnu-ld test-release has-syft
 
 ## build         the launcher, at target/release/launcher
 build:
@@ -70,11 +70,13 @@ fuzz:
 	tools/fuzz/run "$$FUZZ_SECONDS"
 
 ## arm64         the three programs for arm64, in target/aarch64-unknown-linux-gnu/release
-arm64:
-	@"$$ARM64_CARGO" build --release --locked --target $(ARM64_TARGET) || \
-	  { echo 'hint: docs/releasing.md has the arm64 toolchain; `make dist CROSS=` needs none' >&2; false; }
+arm64: arm64-launcher
 	tools/dist/build "$$ARM64_CARGO" $(ARM64_TARGET) \
 	  "$${CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER:-cc}" target/arm64 $(ARM64)
+
+arm64-launcher:
+	@"$$ARM64_CARGO" build --release --locked --target $(ARM64_TARGET) || \
+	  { echo 'hint: docs/releasing.md has the arm64 toolchain; `make dist CROSS=` needs none' >&2; false; }
 
 ## lint-arm64    Clippy on the launcher's arm64 source
 lint-arm64:

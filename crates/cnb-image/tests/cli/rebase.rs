@@ -105,6 +105,19 @@ fn a_run_image_with_no_name_leaves_the_recorded_one_and_what_go_loses_is_kept() 
 }
 
 #[test]
+fn unlike_the_rebaser_it_keeps_the_date_and_always_copies_the_base_labels() {
+    let mut app = Image::named("app-p0.9");
+    app.config["created"] = "2024-05-06T07:08:09Z".into();
+    let (run, mut rebased) = rebase_layouts(&app, &Image::named("run-v2"), "");
+    run.ok();
+    assert_eq!(rebased.config["created"], app.config["created"]);
+    assert_eq!(
+        rebased.labels()["io.buildpacks.base.released"],
+        "2024-06-01"
+    );
+}
+
+#[test]
 fn a_launcher_flag_swaps_in_the_same_step() {
     let (app, base) = (Image::named("app-p0.15"), Image::named("run-v2"));
     let (run, rebased) = rebase_layouts(&app, &base, "--launcher ours/launcher");

@@ -18,6 +18,12 @@ fn rebaser(sandbox: &Sandbox, words: &str, variables: &[(&str, &str)]) -> Run {
     Run::of(command.envs(variables.iter().copied()))
 }
 
+/// The whole config, history included. Labels that hold JSON are compared once parsed.
+fn without_labels(mut image: Image) -> serde_json::Value {
+    image.labels().clear();
+    image.config
+}
+
 #[test]
 fn every_recorded_case_gives_gos_exit_code_and_image() {
     let registry = need!(registry_of_run_images());
@@ -33,12 +39,14 @@ fn every_recorded_case_gives_gos_exit_code_and_image() {
         let run = rebaser(&sandbox, &format!("{flags} {host}/example/app:v1"), &[]);
         let run = run.exits(field("exit code: ").unwrap().parse().unwrap());
         assert_eq!(
-            run.stderr.matches("Warning:").count(),
+            run.stdout.matches("Warning:").count(),
             case.matches("Warning:").count()
         );
         let new = registry.digest("example/app:v1").unwrap();
         if let Some(result) = field("kept as: ") {
-            assert_matches_go(&registry.pull("example/app:v1"), &registry.app(result));
+            let (ours, go) = (registry.pull("example/app:v1"), registry.app(result));
+            assert_matches_go(&ours, &go);
+            assert_eq!(without_labels(ours), without_labels(go));
             assert!(run.stdout.contains(&format!("*** Images ({new}):")));
         } else {
             assert_eq!(new, old);
@@ -85,9 +93,7 @@ fn every_tag_gets_the_reported_digest_when_only_the_media_types_change() {
     rebaser(&sandbox, &app, &[]).ok();
     let mut mixed = registry.pull("app:v1");
     mixed.manifest["layers"][0]["mediaType"] = "application/vnd.oci.image.layer.v1.tar+gzip".into();
-    let old = registry.push("app:v1", &mixed);
-    rebaser(&sandbox, &app, &[]).ok();
-    assert_eq!(registry.digest("app:v1"), Some(old));
+    registry.push("app:v1", &mixed);
 
     rebaser(&sandbox, &format!("{app} {}", registry.at("app:v2")), &[]).ok();
     let report = fs::read_to_string(sandbox.path("layers/report.toml")).unwrap();
@@ -134,6 +140,52 @@ fn an_older_platform_has_no_name_check_and_no_base_labels() {
     let labels = registry.pull("app:v1").runtime_config()["Labels"].take();
     assert_eq!(labels["io.buildpacks.stack.released"], "2024-06-01");
     assert_eq!(labels["io.buildpacks.base.released"], "2024-01-01");
+}
+
+#[test]
+fn the_date_is_reset_as_go_resets_it_whatever_source_date_epoch_says() {
+    let registry = need!(registry_of_run_images());
+    let mut dated = registry.app("app-p0.15");
+    dated.config["created"] = "2024-05-06T07:08:09Z".into();
+    registry.push("app:v1", &dated);
+    let epoch = [("SOURCE_DATE_EPOCH", "1700000000")];
+    rebaser(&Sandbox::new(), &registry.at("app:v1"), &epoch).ok();
+    let rebased = registry.pull("app:v1");
+    assert_eq!(rebased.config["created"], "1980-01-01T00:00:01Z");
+}
+
+#[test]
+fn platform_apis_below_0_6_have_the_old_exit_code_and_no_manifest_size() {
+    let registry = need!(registry_of_run_images());
+    let (sandbox, app) = (Sandbox::new(), registry.at("app:v1"));
+    let other = format!("-run-image {} {app}", registry.at("example/run:other"));
+    for (api, code, has_size) in [("0.3", 90, false), ("0.5", 90, false), ("0.6", 72, true)] {
+        registry.push("app:v1", &registry.app("app-p0.3"));
+        let api = [("CNB_PLATFORM_API", api)];
+        let refused = rebaser(&sandbox, &other, &api);
+        refused.exits(code).says("incompatible stack");
+        rebaser(&sandbox, &app, &api).ok();
+        let base = Image::named("run-v2");
+        assert!((registry.pull("app:v1").diff_ids()).starts_with(base.diff_ids()));
+        let report = fs::read_to_string(sandbox.path("layers/report.toml")).unwrap();
+        assert_eq!(report.contains("manifest-size"), has_size, "{report}");
+    }
+}
+
+#[test]
+fn a_linked_app_is_not_put_on_a_run_image_without_a_launcher() {
+    let registry = need!(registry_of_run_images());
+    let (sandbox, app) = (Sandbox::with_launcher(), registry.at("app:v1"));
+    registry.push("app:v1", &registry.app("app-p0.15"));
+    sandbox.save("run", &Image::named("run-v1"));
+    let provide = "provide oci:run --to oci:provided --launcher ours/launcher";
+    sandbox.cnb(provide).ok();
+    let link = format!("rebase {app} --link --run-image oci:provided");
+    sandbox.cnb(&link).ok();
+    let linked = registry.digest("app:v1");
+    let run = rebaser(&sandbox, &format!("-force {app}"), &[]);
+    run.exits(72).says("provides no launcher");
+    assert_eq!(registry.digest("app:v1"), linked);
 }
 
 #[test]

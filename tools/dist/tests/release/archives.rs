@@ -14,7 +14,9 @@ fn every_archive_matches_its_checksum() -> Result<()> {
         .args(["--strict", "-c", "SHA256SUMS"])
         .current_dir(dist()))?;
     for (cpu, _) in CPUS {
-        assert!(printed.contains(&format!("{cpu}.tar.gz: OK")), "{printed}");
+        for end in ["tar.gz", "tgz"] {
+            assert!(printed.contains(&format!("{cpu}.{end}: OK")), "{printed}");
+        }
     }
     Ok(())
 }
@@ -24,9 +26,7 @@ fn an_archive_holds_the_programs_the_licence_and_the_sboms() -> Result<()> {
     let folder = scratch()?;
     for (cpu, _) in CPUS {
         let mut expected = [&["LICENSE", "launcher", "launcher.notices.txt"], &SBOMS[..]].concat();
-        if cpu == NATIVE {
-            expected.extend(["cnb-image", "cnb-image.notices.txt"]);
-        }
+        expected.extend(["cnb-image", "cnb-image.notices.txt"]);
         expected.sort_unstable();
         let listing = fs::read_dir(unpack(cpu, &folder)?)?.map(|entry| Ok(entry?.file_name()));
         let mut found = listing.collect::<Result<Vec<_>>>()?;
@@ -55,14 +55,18 @@ fn the_notices_hold_the_licences_of_other_peoples_crates() -> Result<()> {
 }
 
 #[test]
-fn the_archives_launchers_run() -> Result<()> {
+fn the_archives_programs_run() -> Result<()> {
     let folder = scratch()?;
     support::assert_launches(&unpack(NATIVE, &folder)?.join("launcher"))?;
-    let arm64 = unpack("arm64", &folder)?.join("launcher");
-    let printed = run(Command::new("qemu-aarch64-static")
-        .arg(arm64)
-        .arg("--version"))?;
-    assert!(printed.contains(&version_of("cnb-launcher")?), "{printed}");
+    let arm64 = unpack("arm64", &folder)?;
+    let lifecycle = support::unpack_lifecycle("arm64", &folder)?.join("creator");
+    for program in [arm64.join("launcher"), arm64.join("cnb-image"), lifecycle] {
+        let printed = run(Command::new("qemu-aarch64-static")
+            .env("CNB_PLATFORM_API", "0.15")
+            .arg(program)
+            .arg("--version"))?;
+        assert!(printed.contains(&version_of("cnb-launcher")?), "{printed}");
+    }
     Ok(())
 }
 
@@ -93,10 +97,14 @@ fn packing_the_same_programs_again_gives_the_same_release() -> Result<()> {
     let folder = scratch()?;
     let again = folder.path().join("again");
     let mut pack = Command::new(env!("CARGO_BIN_EXE_dist"));
-    pack.arg("--to").arg(&again).arg("--cnb-image");
-    pack.arg(unpack(NATIVE, &folder)?.join("cnb-image"));
-    for (cpu, _) in CPUS {
-        pack.arg(unpack(cpu, &folder)?.join("launcher"));
+    pack.arg("--to").arg(&again);
+    let unpacked = [scratch()?, scratch()?];
+    for ((cpu, _), folder) in CPUS.into_iter().zip(&unpacked) {
+        let programs = support::unpack_lifecycle(cpu, folder)?;
+        pack.arg(programs.join("launcher"));
+        pack.arg("--lifecycle").arg(programs.join("lifecycle"));
+        pack.arg("--cnb-image")
+            .arg(unpack(cpu, folder)?.join("cnb-image"));
     }
     run(pack.current_dir(testkit::repository()))?;
     run(Command::new("diff").arg("-r").args([again, dist()])).map(drop)

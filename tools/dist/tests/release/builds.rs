@@ -1,6 +1,7 @@
-//! The launcher's bytes: the same wherever it is built, and fit for any kernel.
+//! The programs' bytes: the same wherever they are built, and fit for any kernel.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
@@ -10,30 +11,97 @@ use object::read::elf::{FileHeader, ProgramHeader};
 
 use crate::support::{self, CPUS, NATIVE, run, scratch, unpack};
 
-fn released(cpu: &str) -> Result<Vec<u8>> {
-    Ok(fs::read(unpack(cpu, &scratch()?)?.join("launcher"))?)
+const PROGRAMS: [&str; 3] = ["launcher", "lifecycle", "cnb-image"];
+
+fn released(program: &str, cpu: &str) -> Result<Vec<u8>> {
+    let folder = scratch()?;
+    let unpacked = match program {
+        "lifecycle" => support::unpack_lifecycle(cpu, &folder)?,
+        _ => unpack(cpu, &folder)?,
+    };
+    Ok(fs::read(unpacked.join(program))?)
 }
 
+/// Compiling everything again takes long, so only `FROM_SCRATCH` does. Otherwise the copy starts
+/// with the compiled dependencies of this CPU, and builds only the launcher for the other.
 #[test]
 fn a_build_in_another_folder_gives_the_released_bytes() -> Result<()> {
+    let from_scratch = std::env::var_os("FROM_SCRATCH").is_some_and(|it| !it.is_empty());
     let folder = scratch()?;
     support::copy_source(folder.path())?;
     let mut make = Command::new("make");
-    make.args(["build", "arm64"]).current_dir(&folder);
+    make.arg("all").current_dir(&folder).env_remove("MAKEFLAGS");
+    if from_scratch {
+        make.arg("arm64");
+    } else {
+        make.arg("arm64-launcher");
+        copy_dependencies(folder.path())?;
+    }
     // A relative path is relative to the checkout.
     let cargo = testkit::repository().join(std::env::var_os("ARM64_CARGO").unwrap_or_default());
     if cargo.is_file() {
-        make.env("ARM64_CARGO", cargo).env_remove("MAKEFLAGS");
+        make.env("ARM64_CARGO", cargo);
     }
-    run(&mut make)?;
-    for (cpu, path) in [
-        (NATIVE, "target/release/launcher"),
-        ("arm64", "target/aarch64-unknown-linux-gnu/release/launcher"),
+    run(support::without_package_variables(&mut make))?;
+    for (cpu, built, programs) in [
+        (NATIVE, "target/release", &PROGRAMS[..]),
+        (
+            "arm64",
+            "target/aarch64-unknown-linux-gnu/release",
+            if from_scratch {
+                &PROGRAMS
+            } else {
+                &PROGRAMS[..1]
+            },
+        ),
     ] {
-        assert!(
-            fs::read(folder.path().join(path))? == released(cpu)?,
-            "{cpu} differs"
-        );
+        for program in programs {
+            let bytes = fs::read(folder.path().join(built).join(program))?;
+            assert!(
+                bytes == released(program, cpu)?,
+                "{program} differs on {cpu}"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Copies the release build, and removes from the copy all that was made from our own source.
+fn copy_dependencies(to: &Path) -> Result<()> {
+    let host = format!("{}-unknown-linux-gnu", std::env::consts::ARCH);
+    fs::create_dir(to.join("target"))?;
+    let mut copy = Command::new("cp");
+    copy.args(["-a", "release", &host]).arg(to.join("target"));
+    run(copy.current_dir(testkit::repository().join("target")))?;
+    let built = to.join("target").join(host);
+    for folder in [to.join("target/release"), built.join("release")] {
+        for entry in fs::read_dir(folder.join(".fingerprint"))? {
+            let entry = entry?;
+            if entry.file_name().as_encoded_bytes().starts_with(b"cnb-") {
+                fs::remove_dir_all(entry.path())?;
+            }
+        }
+        let programs = PROGRAMS.map(|program| folder.join(program));
+        run(Command::new("rm").arg("-f").args(programs))?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_other_programs_are_static_and_hold_no_path_of_this_machine() -> Result<()> {
+    let checkout = testkit::repository().display().to_string();
+    for (cpu, _) in CPUS {
+        for program in &PROGRAMS[1..] {
+            let bytes = released(program, cpu)?;
+            let header = FileHeader64::<LittleEndian>::parse(&*bytes)?;
+            let mut segments = header.program_headers(LittleEndian, &*bytes)?.iter();
+            assert!(segments.all(|it| it.p_type(LittleEndian) != PT_INTERP));
+            let text = String::from_utf8_lossy(&bytes);
+            for folder in ["crates/", "target/"].map(|it| format!("{checkout}/{it}")) {
+                assert!(!text.contains(&folder), "{program} holds {folder} on {cpu}");
+            }
+            assert!(!text.contains("/.cargo/"), "{program} on {cpu}");
+        }
     }
     Ok(())
 }
@@ -42,7 +110,7 @@ fn a_build_in_another_folder_gives_the_released_bytes() -> Result<()> {
 fn the_launchers_hold_no_build_paths() -> Result<()> {
     let checkout = testkit::repository().join("src").display().to_string();
     for (cpu, _) in CPUS {
-        let bytes = released(cpu)?;
+        let bytes = released("launcher", cpu)?;
         let text = String::from_utf8_lossy(&bytes);
         for part in [&checkout, "src/", ".cargo/", "/rustc/"] {
             assert!(!text.contains(part), "{cpu} holds {part}");
@@ -54,7 +122,7 @@ fn the_launchers_hold_no_build_paths() -> Result<()> {
 #[test]
 fn the_launchers_are_static_and_fit_every_page_size_of_their_cpu() -> Result<()> {
     for (cpu, largest_page) in [("x86-64", 4 << 10), ("arm64", 64 << 10)] {
-        let bytes = released(cpu)?;
+        let bytes = released("launcher", cpu)?;
         let header = FileHeader64::<LittleEndian>::parse(&*bytes)?;
         let mut free_from = 0;
         for segment in header.program_headers(LittleEndian, &*bytes)? {

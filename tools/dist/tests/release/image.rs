@@ -15,14 +15,14 @@ fn oci(layout: &Path) -> OsString {
     OsString::from_iter(["oci:".as_ref(), layout.as_os_str()])
 }
 
-fn launcher_image() -> Result<OsString> {
-    let mut name = oci(&dist().join("launcher-image"));
+pub(crate) fn released_image(program: &str) -> Result<OsString> {
+    let mut name = oci(&dist().join(format!("{program}-image")));
     name.push(format!(":{}", version_of("cnb-launcher")?));
     Ok(name)
 }
 
-/// The files of the image for one CPU, as skopeo picks it.
-fn files_of(image: OsString, cpu: &str) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
+/// The files of each layer of the image for one CPU, as skopeo picks it.
+pub(crate) fn files_of(image: OsString, cpu: &str) -> Result<Vec<BTreeMap<PathBuf, Vec<u8>>>> {
     let folder = scratch()?;
     let mut copy = Command::new("skopeo");
     copy.args([
@@ -34,12 +34,12 @@ fn files_of(image: OsString, cpu: &str) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
     ]);
     run(copy.arg(image).arg("dir:.").current_dir(&folder))?;
     let manifest: Value = serde_json::from_slice(&fs::read(folder.path().join("manifest.json"))?)?;
-    let mut files = BTreeMap::new();
+    let mut files = Vec::new();
     for layer in manifest["layers"].as_array().context("no layers")? {
         let blob = layer["digest"]
             .as_str()
             .and_then(|it| it.strip_prefix("sha256:"));
-        files.extend(support::files_in(
+        files.push(support::files_in(
             &folder.path().join(blob.context("no digest")?),
         )?);
     }
@@ -56,8 +56,8 @@ fn the_launcher_image_holds_just_each_archives_launcher_and_sboms() -> Result<()
             let path = Path::new("/cnb/lifecycle").join(name);
             expected.insert(path, fs::read(unpacked.join(name))?);
         }
-        let found = files_of(launcher_image()?, in_images)?;
-        assert!(found == expected, "{cpu}: {:?}", found.keys());
+        let found = files_of(released_image("launcher")?, in_images)?;
+        assert!(found == [expected], "{cpu}");
     }
     Ok(())
 }
@@ -77,13 +77,16 @@ fn a_swap_takes_the_unpacked_archive_or_the_image_with_the_same_result() -> Resu
     };
     let by_image = swap(
         "oci:by-image",
-        &["--launcher-image".into(), launcher_image()?],
+        &["--launcher-image".into(), released_image("launcher")?],
     )?;
     assert_eq!(swap("oci:by-archive", &[])?, by_image);
 
     let swapped = folder.path().join("by-archive");
     let files = files_of(oci(&swapped), "amd64")?;
-    let launcher = files.get(Path::new("/cnb/lifecycle/launcher"));
+    let launcher = files
+        .iter()
+        .rev()
+        .find_map(|it| it.get(Path::new("/cnb/lifecycle/launcher")));
     assert!(launcher == Some(&fs::read(unpacked.join("launcher"))?));
 
     let flags = ["--from=oci-dir", "--select-catalogers=+sbom-cataloger"];

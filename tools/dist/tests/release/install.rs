@@ -12,14 +12,7 @@ use crate::support::{self, assert_launches, run, scratch, version_of};
 fn install(root: &Path) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["install", "--locked", "--root"]).arg(root);
-    cargo.current_dir(root);
-    // `ring` is built again whenever these differ, and `cargo test` sets them.
-    for (name, _) in std::env::vars_os() {
-        let text = name.to_string_lossy();
-        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
-            cargo.env_remove(name);
-        }
-    }
+    support::without_package_variables(cargo.current_dir(root).env_remove("CARGO_TARGET_DIR"));
     cargo
 }
 
@@ -42,18 +35,19 @@ fn git_url() -> Result<String> {
 }
 
 #[test]
-fn both_programs_install_from_git_and_cnb_image_asks_for_the_launcher() -> Result<()> {
+fn the_programs_install_from_git_and_cnb_image_asks_for_the_launcher() -> Result<()> {
     let (url, root) = (git_url()?, scratch()?);
     let app = testkit::repository().join("tools/testdata/images/app-p0.15");
     let mut swap = Command::new(root.path().join("bin/cnb-image"));
     swap.arg("swap").arg(format!("oci:{}", app.display()));
     swap.args(["--to", "oci:swapped"]).current_dir(&root);
 
-    // The dependencies take minutes to build, and `make dist` left them here.
-    let built = testkit::repository().join("tools/target");
-    let mut cnb_image = install(root.path());
-    cnb_image.args(["--git", &url, "cnb-image", "--target-dir"]);
-    run(cnb_image.arg(built))?;
+    // The dependencies take minutes to build, and the tests left their debug builds here.
+    let mut both = install(root.path());
+    both.args(["--debug", "--git", &url, "cnb-image", "cnb-lifecycle"]);
+    run(both
+        .arg("--target-dir")
+        .arg(testkit::repository().join("target")))?;
     let refusal = run(&mut swap)
         .expect_err("there is no launcher")
         .to_string();
@@ -62,7 +56,7 @@ fn both_programs_install_from_git_and_cnb_image_asks_for_the_launcher() -> Resul
     }
 
     run(install(root.path()).args(["--git", &url, "cnb-launcher"]))?;
-    assert_launches(&root.path().join("bin/launcher"))?;
+    support::assert_builds(&root.path().join("bin"))?;
     run(&mut swap).map(drop)
 }
 

@@ -2,6 +2,8 @@
 
 mod archives;
 mod builds;
+mod empty_root;
 mod image;
 mod install;
+mod lifecycle;
 mod support;

@@ -58,6 +58,16 @@ pub(crate) fn unpack(cpu: &str, to: &TempDir) -> Result<PathBuf> {
     Ok(to.path().join(name))
 }
 
+/// The same for the lifecycle's archive, which also has files beside that folder.
+pub(crate) fn unpack_lifecycle(cpu: &str, to: &TempDir) -> Result<PathBuf> {
+    let name = format!(
+        "cnb-lifecycle-{}-linux-{cpu}.tgz",
+        version_of("cnb-launcher")?
+    );
+    untar(&dist().join(name), to.path())?;
+    Ok(to.path().join("lifecycle"))
+}
+
 pub(crate) fn untar(archive: &Path, to: &Path) -> Result<()> {
     run(Command::new("tar").arg("-xzf").arg(archive).current_dir(to)).map(drop)
 }
@@ -65,7 +75,7 @@ pub(crate) fn untar(archive: &Path, to: &Path) -> Result<()> {
 /// The regular files of a `.tar.gz`.
 pub(crate) fn files_in(archive: &Path) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
     let mut files = BTreeMap::new();
-    let stream = flate2::read::GzDecoder::new(fs::File::open(archive)?);
+    let stream = flate2::read::MultiGzDecoder::new(fs::File::open(archive)?);
     for entry in tar::Archive::new(stream).entries()? {
         let mut entry = entry?;
         if entry.header().entry_type().is_file() {
@@ -98,13 +108,39 @@ pub(crate) fn assert_launches(launcher: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The Rust crates that syft reports when run with these arguments.
-pub(crate) fn crates_by_syft(arguments: &[&dyn AsRef<OsStr>]) -> Result<Vec<Value>> {
+/// Fails unless the lifecycle and the launcher in this folder build and start the example app.
+pub(crate) fn assert_builds(programs: &Path) -> Result<()> {
+    let mut demo = Command::new(testkit::repository().join("examples/build/run"));
+    demo.env("LIFECYCLE", programs.join("lifecycle"));
+    let printed = run(demo
+        .env("LAUNCHER", programs.join("launcher"))
+        .current_dir("/"))?;
+    ensure!(printed.contains("app: Hello from"), "{printed}");
+    Ok(())
+}
+
+/// What syft reports when run with these arguments.
+pub(crate) fn packages_by_syft(arguments: &[&dyn AsRef<OsStr>]) -> Result<Vec<Value>> {
     let mut syft = Command::new("syft");
     syft.args(arguments).args(["-q", "-o=syft-json"]);
     let report: Value =
         serde_json::from_str(&run(syft.env("SYFT_CHECK_FOR_APP_UPDATE", "false"))?)?;
-    let mut packages = report["artifacts"].as_array().cloned().unwrap_or_default();
+    Ok(report["artifacts"].as_array().cloned().unwrap_or_default())
+}
+
+pub(crate) fn crates_by_syft(arguments: &[&dyn AsRef<OsStr>]) -> Result<Vec<Value>> {
+    let mut packages = packages_by_syft(arguments)?;
     packages.retain(|package| package["type"] == "rust-crate");
     Ok(packages)
+}
+
+/// `ring` is built again whenever these differ, and `cargo test` sets them.
+pub(crate) fn without_package_variables(command: &mut Command) -> &mut Command {
+    for (name, _) in std::env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            command.env_remove(name);
+        }
+    }
+    command
 }
