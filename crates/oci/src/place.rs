@@ -4,8 +4,10 @@ pub mod archive;
 pub mod archive_writer;
 pub mod daemon;
 pub mod layout;
+pub mod offer;
 pub mod reference;
 pub mod registry;
+mod side_by_side;
 pub mod transfer;
 
 use std::ffi::OsStr;

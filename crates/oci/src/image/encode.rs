@@ -4,12 +4,13 @@ use serde_json::Value;
 
 use super::Image;
 use super::config::Platform;
+use super::layer::Layer;
 use super::media::{self, Family};
 use super::tree::{Entry, Index, Tree};
 use crate::blob::Blob;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::json::{self, Object};
-use crate::limits;
+use crate::{limits, threads};
 
 /// Everything to write, in the order that keeps each reference valid.
 pub struct Encoded {
@@ -36,6 +37,11 @@ pub fn encode(tree: &Tree, required: Option<Family>) -> Result<Encoded> {
     } else {
         Family::Docker
     };
+    // Each layer keeps its result, so the encoder finds them done.
+    let compressed = threads::map(threads::cores(), uncompressed(tree), Layer::described);
+    compressed
+        .into_iter()
+        .try_for_each(|layer| layer.map(drop))?;
     let mut encoder = Encoder {
         family: required.unwrap_or(natural),
         blobs: Vec::new(),
@@ -55,6 +61,12 @@ pub fn encode(tree: &Tree, required: Option<Family>) -> Result<Encoded> {
     })
 }
 
+/// The layers that encoding has to compress.
+pub(crate) fn uncompressed(tree: &Tree) -> Vec<&Layer> {
+    let layers = tree.images().into_iter().flat_map(|image| &image.layers);
+    layers.filter(|layer| layer.descriptor.is_empty()).collect()
+}
+
 fn needs_oci(tree: &Tree) -> bool {
     match tree {
         Tree::Image(image) => {
@@ -66,7 +78,7 @@ fn needs_oci(tree: &Tree) -> bool {
             Family::of(&index.document) == Family::Oci
                 || index.entries.iter().any(|entry| needs_oci(&entry.tree))
         }
-        Tree::Artifact { .. } => false,
+        Tree::Artifact { .. } | Tree::Absent { .. } => false,
     }
 }
 
@@ -89,6 +101,10 @@ impl Encoder {
                     blob: manifest.clone(),
                 })
             }
+            Tree::Absent { manifest } => Err(Error::Missing(format!(
+                "manifest {} not found",
+                manifest.digest
+            ))),
         }
     }
 
@@ -120,11 +136,11 @@ impl Encoder {
     }
 
     fn index(&mut self, index: &Index) -> Result<Manifest> {
-        let is_artifact = |entry: &Entry| matches!(entry.tree, Tree::Artifact { .. });
+        let runs = |entry: &Entry| matches!(entry.tree, Tree::Image(_) | Tree::Index(_));
         let mut manifests = Vec::new();
         let mut replaced = Vec::new();
         for entry in &index.entries {
-            let manifest = (!is_artifact(entry)).then(|| self.tree(&entry.tree));
+            let manifest = runs(entry).then(|| self.tree(&entry.tree));
             let manifest = manifest.transpose()?;
             let old = entry.tree.stored_digest();
             if (manifest.iter()).any(|new| Some(&new.blob.digest) != old) {
@@ -138,6 +154,10 @@ impl Encoder {
                 Some(manifest) => manifest,
                 None if subject(entry)?.is_some_and(|digest| replaced.contains(&digest)) => {
                     self.dropped += 1;
+                    continue;
+                }
+                None if matches!(entry.tree, Tree::Absent { .. }) => {
+                    descriptors.push(entry.descriptor.clone());
                     continue;
                 }
                 None => self.tree(&entry.tree)?,
@@ -168,10 +188,10 @@ impl Encoder {
 
 /// The digest that an attestation or signature is about, in Docker's convention or OCI's.
 fn subject(entry: &Entry) -> Result<Option<String>> {
-    let Tree::Artifact { manifest, .. } = &entry.tree else {
-        return Ok(None);
+    let document = match &entry.tree {
+        Tree::Artifact { manifest, .. } => parsed(manifest)?,
+        _ => Object::new(),
     };
-    let document = parsed(manifest)?;
     let annotation = ["annotations", "vnd.docker.reference.digest"];
     let digest = json::text(&entry.descriptor, &annotation)
         .or_else(|| json::text(&document, &["subject", "digest"]));

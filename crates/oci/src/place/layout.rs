@@ -1,5 +1,6 @@
 //! An OCI image layout: a folder of blobs and an `index.json`.
 
+use std::collections::HashSet;
 use std::fs;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
@@ -7,17 +8,22 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::reference::is_word;
+use super::side_by_side::each;
 use crate::atomic::AtomicFile;
 use crate::blob::{Blob, CHUNK, Origin};
 use crate::digest::{Digest, wrong_size};
 use crate::error::{Error, Named, Result};
 use crate::format::json::{self, Object};
+use crate::image::Image;
 use crate::image::config::Platform;
 use crate::image::encode::Encoded;
 use crate::image::media::{self, Family};
 use crate::image::tree::{Store, Tree};
 use crate::limits;
 
+const BLOBS: &str = "blobs/sha256";
+/// Blobs written at once. Each waits for the disk, or for a registry.
+const WRITERS: usize = 6;
 const NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
 
 pub struct Layout<'a> {
@@ -37,7 +43,21 @@ impl Store for Layout<'_> {
 }
 
 impl Layout<'_> {
-    pub fn read(&self) -> Result<Tree> {
+    /// The image of a layout of the lifecycle's `-layout`, if there is one. Its layers may be absent.
+    pub fn read_for(&self, platform: &Platform) -> Result<Option<Image>> {
+        let Some(index) = self.index()? else {
+            return Ok(None);
+        };
+        // Without a tag to choose by, several entries are an index of platforms.
+        let root = match json::list(&index, &["manifests"]).len() {
+            2.. if self.tag.is_none() => json::encode(&index).into_bytes(),
+            _ => self.root()?,
+        };
+        Tree::load_image(self, &root, platform)
+    }
+
+    /// The manifest or index that the tag names.
+    pub(super) fn root(&self) -> Result<Vec<u8>> {
         let index = self.index()?.ok_or_else(|| {
             let path = self.index_path();
             Error::Missing(format!("not an OCI layout: there is no {}", path.display()))
@@ -47,7 +67,7 @@ impl Layout<'_> {
             Error::Missing(format!("no such image; the layout has {}", tags(entries)))
         })?;
         let (_, blob) = media::read_descriptor(&entries[position], |digest| self.origin(digest))?;
-        Tree::load(self, &self.manifest(&blob)?)
+        self.manifest(&blob)
     }
 
     /// The digest that the tag points at now.
@@ -64,27 +84,47 @@ impl Layout<'_> {
         image: &Encoded,
         may_tag: impl FnOnce(Option<&Digest>) -> Result<()>,
     ) -> Result<()> {
-        let folder = self.path.join("blobs/sha256");
-        fs::create_dir_all(&folder).at(&folder)?;
-        let manifests = image.children.iter().chain([&image.root]);
-        for blob in image.blobs.iter().chain(manifests.map(|it| &it.blob)) {
-            self.write_blob(blob)?;
-        }
-        let marker = self.path.join("oci-layout");
-        if !marker.exists() {
-            AtomicFile::create(&marker)?.commit_with(br#"{"imageLayoutVersion":"1.0.0"}"#)?;
-        }
+        self.write_content(image)?;
         let locked = AtomicFile::create(&self.index_path())?;
         may_tag(self.current()?.as_ref())?;
         locked.commit_with(json::encode(&self.index_with(image)?).as_bytes())
     }
 
+    /// Writes as Go's `-layout` does: the index then lists this image alone, and old blobs stay.
+    pub fn write_alone(&self, image: &Encoded) -> Result<()> {
+        self.write_content(image)?;
+        let mut entry = media::describe(Object::new(), image.root.media_type, &image.root.blob);
+        if let Some(tag) = self.tag {
+            json::set(&mut entry, &NAME, tag);
+        }
+        let mut index = empty_index();
+        json::set(&mut index, &["manifests"], vec![entry]);
+        AtomicFile::create(&self.index_path())?.commit_with(json::encode(&index).as_bytes())
+    }
+
+    /// How many of the image's blobs are neither here nor to be had.
+    pub(super) fn would_lack(&self, image: &Encoded) -> usize {
+        let lacks = |blob: &&Blob| is_left_out(blob) && !self.blob_path(&blob.digest).exists();
+        image.blobs.iter().filter(lacks).count()
+    }
+
+    fn write_content(&self, image: &Encoded) -> Result<()> {
+        let manifests = image.children.iter().chain([&image.root]);
+        let blobs = image.blobs.iter().chain(manifests.map(|it| &it.blob));
+        let mut seen = HashSet::new();
+        let blobs: Vec<_> = blobs
+            .filter(|it| !is_left_out(it) && seen.insert(&it.digest))
+            .collect();
+        each(&blobs, WRITERS, |blob| self.write_blob(blob))?;
+        let marker = self.path.join("oci-layout");
+        if !marker.exists() {
+            AtomicFile::create(&marker)?.commit_with(br#"{"imageLayoutVersion":"1.0.0"}"#)?;
+        }
+        Ok(())
+    }
+
     fn index_with(&self, image: &Encoded) -> Result<Object> {
-        let mut index = self.index()?.unwrap_or_else(|| {
-            let mut index = media::INDEX.new_document();
-            json::set(&mut index, &["mediaType"], media::INDEX.name(Family::Oci));
-            index
-        });
+        let mut index = self.index()?.unwrap_or_else(empty_index);
         let mut entries = json::list(&index, &["manifests"]).to_vec();
         let describe = |old| media::describe(old, image.root.media_type, &image.root.blob);
         if let Some(position) = self.position(&entries)? {
@@ -110,7 +150,11 @@ impl Layout<'_> {
         Ok(index)
     }
 
-    fn write_blob(&self, blob: &Blob) -> Result<()> {
+    /// Any thread may call this. A blob that its own layout leaves out is left out here too.
+    pub fn write_blob(&self, blob: &Blob) -> Result<()> {
+        if is_left_out(blob) {
+            return Ok(());
+        }
         let path = self.blob_path(&blob.digest);
         if matches!(&blob.origin, Origin::Path(origin) if *origin == path) {
             // It is only being kept, so it is not read.
@@ -129,6 +173,8 @@ impl Layout<'_> {
         if copy(&existing, &mut io::sink()).is_ok() {
             return Ok(());
         }
+        let folder = self.path.join(BLOBS);
+        fs::create_dir_all(&folder).at(&folder)?;
         // Staged outside `blobs`, where every name must be a digest.
         let partial = self.path.join(format!(".{}.partial", blob.digest.hex()));
         let mut output = AtomicFile::staged_at(partial, path.clone())?;
@@ -165,8 +211,21 @@ impl Layout<'_> {
     }
 
     fn blob_path(&self, digest: &Digest) -> PathBuf {
-        self.path.join("blobs/sha256").join(digest.hex())
+        self.path.join(BLOBS).join(digest.hex())
     }
+}
+
+fn empty_index() -> Object {
+    let mut index = media::INDEX.new_document();
+    json::set(&mut index, &["mediaType"], media::INDEX.name(Family::Oci));
+    index
+}
+
+/// Whether the blob is one that its layout leaves out, as the specification allows.
+fn is_left_out(blob: &Blob) -> bool {
+    matches!(&blob.origin, Origin::Path(path)
+        if path.parent().is_some_and(|folder| folder.ends_with(BLOBS))
+            && path.try_exists().is_ok_and(|exists| !exists))
 }
 
 /// Whether other tools can name an image by this.

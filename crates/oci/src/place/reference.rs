@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::net::IpAddr;
+use std::path::PathBuf;
 
 use crate::digest::Digest;
 use crate::error::{Error, Result};
@@ -113,6 +114,15 @@ impl Reference {
         format!("{}/{}@{digest}", self.registry, self.repository)
     }
 
+    /// Where the lifecycle's `-layout` keeps this image, under its folder of layouts.
+    pub fn layout_path(&self) -> PathBuf {
+        let last = match &self.digest {
+            Some(digest) => digest.as_str().replace(':', "/"),
+            None => self.tag_or_latest().to_owned(),
+        };
+        [&self.registry, &self.repository, &last].iter().collect()
+    }
+
     pub fn same_repository(&self, other: &Self) -> bool {
         (&self.registry, &self.repository) == (&other.registry, &other.repository)
     }
@@ -149,7 +159,7 @@ pub fn canonical_host(address: &str) -> String {
     }
 }
 
-fn without_port(host: &str) -> &str {
+pub(super) fn without_port(host: &str) -> &str {
     match host.rsplit_once(':') {
         Some((name, port)) if port.parse::<u16>().is_ok() => name,
         _ => host,
@@ -196,6 +206,21 @@ mod tests {
             assert!(short.same_name(&Reference::parse(long).unwrap()), "{long}");
         }
         assert_eq!(short.tagged(), "run:latest");
+    }
+
+    #[test]
+    fn a_layouts_path_ends_with_the_digest_or_else_the_tag() {
+        let path = |text: &str| Reference::parse(text).unwrap().layout_path();
+        assert_eq!(
+            path("run"),
+            PathBuf::from("index.docker.io/library/run/latest")
+        );
+        let digest = Digest::of(b"");
+        let expected = format!("a.test:5000/b/c/sha256/{}", digest.hex());
+        assert_eq!(
+            path(&format!("a.test:5000/b/c:v1@{digest}")),
+            PathBuf::from(expected)
+        );
     }
 
     #[test]

@@ -1,26 +1,40 @@
-//! The OCI distribution protocol, over `reqwest`.
+//! The OCI distribution protocol. `docs/registries.md` states its rules.
 //!
 //! `oci-client` would hide what a fleet run depends on: it reads a manifest whole before its size
 //! can be checked, drops `Retry-After`, and mounts without a token for the source repository.
 
 mod blobs;
 mod connection;
-mod credentials;
 mod download;
+mod greeting;
+mod health;
+mod http;
+mod keychain;
+mod ledger;
 mod login;
 mod manifests;
+mod program;
+mod repository;
 mod retry;
+mod scheme;
+mod tags;
 mod tls;
+mod upload;
+mod variables;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use self::connection::Connection;
-pub use self::credentials::Keychain;
 pub use self::download::Download;
+use self::keychain::Keychain;
+use self::ledger::Ledger;
+use self::program::Program;
+use self::repository::Registry;
+pub use self::repository::Repository;
 use self::tls::Trust;
+pub use self::tls::tls_config;
 use super::Reference;
-use super::reference::canonical_host;
 use crate::error::Result;
 use crate::memo::Memo;
 
@@ -35,54 +49,74 @@ pub struct Network {
 
 /// The connections of one run, made when first needed and shared between threads.
 pub struct Registries {
-    network: Network,
-    connections: Memo<String, Arc<Connection>>,
-}
-
-#[derive(Clone)]
-pub struct Repository {
-    connection: Arc<Connection>,
-    name: String,
+    program: Program,
+    insecure: Vec<String>,
+    trust: Trust,
+    keychain: Arc<Keychain>,
+    by_host: Memo<String, Arc<Registry>>,
 }
 
 impl Registries {
     pub fn new(network: Network) -> Self {
-        Self {
+        Self::of(Program::Fleet, network, variables::text(keychain::VARIABLE))
+    }
+
+    /// With the rules of Go's lifecycle. `registry_auth` is the text of `CNB_REGISTRY_AUTH`.
+    pub fn for_lifecycle(insecure: &[String], registry_auth: Option<&str>) -> Result<Self> {
+        let network = Network {
+            insecure_registries: insecure.to_vec(),
+            ca_files: Vec::new(),
+        };
+        let registries = Self::of(
+            Program::Lifecycle,
             network,
-            connections: Memo::default(),
+            registry_auth.map(str::to_owned),
+        );
+        registries.keychain.headers()?;
+        Ok(registries)
+    }
+
+    fn of(program: Program, network: Network, registry_auth: Option<String>) -> Self {
+        Self {
+            program,
+            insecure: network.insecure_registries,
+            trust: Trust::new(program, network.ca_files),
+            keychain: Arc::new(Keychain::new(program, registry_auth)),
+            by_host: Memo::default(),
         }
     }
 
+    /// For a process that is about to become another user: reads every file of logins and
+    /// certificates, and asks the helpers for these images. It sends nothing and starts no thread.
+    /// What is wrong with a source is reported when a registry needs it.
+    pub fn read_logins(&self, images: &[Reference]) {
+        self.keychain.seal();
+        self.trust.read_named_authorities();
+        for image in images {
+            let _ = self.keychain.find(image.registry(), image.repository());
+        }
+        for host in self.trust.hosts_with_files() {
+            let _ = self.registry(host);
+        }
+    }
+
+    /// Nothing is sent until the repository is used.
     pub fn repository(&self, reference: &Reference) -> Result<Repository> {
-        let host = reference.registry();
-        let connection = self.connections.get(host.to_owned(), || {
-            let mut insecure = self.network.insecure_registries.iter();
-            let insecure = insecure.any(|listed| canonical_host(listed) == host);
-            let trust = Trust::new(host, &self.network.ca_files, insecure)?;
-            Connection::open(host, trust).map(Arc::new)
-        })?;
         Ok(Repository {
-            connection,
+            registry: self.registry(reference.registry())?,
             name: reference.repository().to_owned(),
         })
     }
-}
 
-impl Repository {
-    /// Reads the credentials now, for a process that is about to lose the right to.
-    pub fn load_credentials(&self) -> Result<()> {
-        self.connection.login.load_credentials()
-    }
-
-    fn path(&self, rest: &str) -> String {
-        format!("/v2/{}/{rest}", self.name)
-    }
-
-    fn pull_scope(&self) -> String {
-        format!("repository:{}:pull", self.name)
-    }
-
-    fn push_scope(&self) -> String {
-        format!("repository:{}:pull,push", self.name)
+    fn registry(&self, host: &str) -> Result<Arc<Registry>> {
+        self.by_host.get(host.to_owned(), || {
+            let insecure = scheme::is_listed(host, &self.insecure, self.program);
+            let keychain = Arc::clone(&self.keychain);
+            Ok(Arc::new(Registry {
+                connection: Connection::new(host, self.program, insecure, &self.trust, keychain)?,
+                ledger: Ledger::default(),
+                sources: Mutex::default(),
+            }))
+        })
     }
 }

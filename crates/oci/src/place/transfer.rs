@@ -5,10 +5,13 @@ use super::archive_writer::Tagged;
 use super::daemon::command_line as daemon;
 use super::layout::Layout;
 use super::registry::Registries;
+use super::side_by_side::each;
 use super::{Place, Which};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::image::encode::{Encoded, encode};
+use crate::image::config::Platform;
+use crate::image::encode::{Encoded, encode, uncompressed};
+use crate::image::layer::Layer;
 use crate::image::media::Family;
 use crate::image::tree::Tree;
 
@@ -28,20 +31,43 @@ pub struct Written {
     /// What the destination named before, where that is known.
     pub previous: Option<Digest>,
     pub dropped_attestations: usize,
+    /// Layers that a layout lacks because its source does.
+    pub absent_layers: usize,
 }
 
 impl Source {
     pub fn read(place: &Place, registries: &Registries) -> Result<Self> {
+        Self::read_enough(place, registries, None)
+    }
+
+    /// For a destination that takes one platform of an index, so that the others are not fetched.
+    pub fn read_for(place: &Place, registries: &Registries, platform: &Platform) -> Result<Self> {
+        Self::read_enough(place, registries, Some(platform))
+    }
+
+    fn read_enough(
+        place: &Place,
+        registries: &Registries,
+        platform: Option<&Platform>,
+    ) -> Result<Self> {
         let saved = |Tagged { tree, tags }| (tree, tags);
         let mut image_id = None;
         let (tree, tags) = match place {
             Place::Registry(name) => {
                 let tags = name.tag().map(|_| name.tagged()).into_iter().collect();
-                (registries.repository(name)?.read(name)?, tags)
+                let repository = registries.repository(name)?;
+                (
+                    Tree::load_enough(&repository, &repository.root(name)?, platform)?,
+                    tags,
+                )
             }
             Place::Layout { path, tag } => {
                 let tag = tag.as_deref();
-                (Layout { path, tag }.read()?, Vec::new())
+                let layout = Layout { path, tag };
+                (
+                    Tree::load_enough(&layout, &layout.root()?, platform)?,
+                    Vec::new(),
+                )
             }
             Place::Archive { path, which } => saved(Archive::open(path)?.read(which)?),
             Place::Daemon(name) => {
@@ -60,12 +86,7 @@ impl Source {
     }
 
     /// [`Self::rewrite`], except that an unchanged image keeps its digest where it is.
-    pub fn write(
-        &self,
-        to: &Place,
-        registries: &Registries,
-        dry_run: bool,
-    ) -> Result<Written> {
+    pub fn write(&self, to: &Place, registries: &Registries, dry_run: bool) -> Result<Written> {
         let images = self.tree.images();
         if *to == self.place && !images.iter().any(|image| image.is_changed()) {
             let manifest = match &self.tree {
@@ -77,18 +98,14 @@ impl Source {
                 manifest_size: manifest.map(|blob| blob.size),
                 previous: Some(self.digest.clone()),
                 dropped_attestations: 0,
+                absent_layers: 0,
             });
         }
         self.rewrite(to, registries, dry_run)
     }
 
     /// Writes blobs first and the name last. With `dry_run`, only works out the result.
-    pub fn rewrite(
-        &self,
-        to: &Place,
-        registries: &Registries,
-        dry_run: bool,
-    ) -> Result<Written> {
+    pub fn rewrite(&self, to: &Place, registries: &Registries, dry_run: bool) -> Result<Written> {
         let in_place = *to == self.place;
         let known = in_place.then(|| self.digest.clone());
         let may_replace = |now: Option<&Digest>, new: &Digest| {
@@ -99,8 +116,13 @@ impl Source {
         };
         match to {
             Place::Registry(name) => {
-                let (image, tag) = (encode(&self.tree, None)?, name.tag_or_latest());
-                let repository = registries.repository(name)?;
+                let (repository, tag) = (registries.repository(name)?, name.tag_or_latest());
+                if !dry_run {
+                    // One layer travels while the next is compressed.
+                    let send = |layer: &&Layer| repository.provide(&layer.described()?.blob);
+                    each(&uncompressed(&self.tree), repository.transfers(), send)?;
+                }
+                let image = encode(&self.tree, None)?;
                 // A login that may only push cannot see the tag, and need not.
                 let previous = known.or_else(|| repository.current(tag).ok().flatten());
                 if !dry_run && previous.as_ref() != Some(&image.root.blob.digest) {
@@ -108,7 +130,7 @@ impl Source {
                     if in_place {
                         may_replace(repository.current(tag)?.as_ref(), &image.root.blob.digest)?;
                     }
-                    repository.tag(tag, &image.root)?;
+                    repository.tag_image(tag, &image)?;
                 }
                 Ok(written(&image, previous))
             }
@@ -121,7 +143,14 @@ impl Source {
                 if !dry_run {
                     layout.write(&image, |now| may_replace(now, &image.root.blob.digest))?;
                 }
-                Ok(written(&image, previous))
+                Ok(Written {
+                    absent_layers: if in_place {
+                        0
+                    } else {
+                        layout.would_lack(&image)
+                    },
+                    ..written(&image, previous)
+                })
             }
             Place::Archive { path, which } => {
                 let tags = match which {
@@ -174,6 +203,7 @@ fn written(image: &Encoded, previous: Option<Digest>) -> Written {
         manifest_size: Some(image.root.blob.size),
         previous,
         dropped_attestations: image.dropped,
+        absent_layers: 0,
     }
 }
 
@@ -184,5 +214,6 @@ fn saved(digest: Digest, previous: Option<Digest>) -> Written {
         manifest_size: None,
         previous,
         dropped_attestations: 0,
+        absent_layers: 0,
     }
 }

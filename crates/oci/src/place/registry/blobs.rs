@@ -1,146 +1,124 @@
 //! Getting blobs into a repository: kept, found, mounted or, failing those, copied.
 
 use std::collections::HashSet;
-use std::io::{self, BufReader, Read};
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::sync::Arc;
 
-use reqwest::blocking::{Body, Response};
-use reqwest::header::{CONTENT_LENGTH, CONTENT_TYPE, LOCATION};
-use reqwest::{Method, StatusCode};
-
-use super::Repository;
-use super::connection::IDLE_TIMEOUT;
-use super::retry::{self, Backoff, retry};
-use crate::blob::{Blob, CHUNK, Origin};
-use crate::error::{Error, Result};
-use crate::image::encode::Encoded;
+use super::repository::Repository;
+use super::upload::Mount;
+use crate::blob::{Blob, Origin};
+use crate::digest::Digest;
+use crate::error::Result;
 use crate::memo::lock;
-
-/// Bytes a second. An upload has one deadline, so that has to grow with its size.
-const SLOWEST_UPLOAD: u64 = 50_000;
-const LONGEST_UPLOAD: Duration = Duration::from_hours(24);
-/// A busy registry gets this many chances to mount a blob before it is copied instead.
-const MOUNT_ATTEMPTS: usize = 3;
-
-enum Mount {
-    Done,
-    /// Declined, perhaps with an upload opened in its place.
-    Declined(Option<String>),
-}
+use crate::place::side_by_side::each;
+use crate::threads::join;
 
 impl Repository {
-    /// Writes everything that the root manifest refers to.
-    pub fn upload(&self, image: &Encoded) -> Result<()> {
-        let mut seen = HashSet::new();
-        for blob in image.blobs.iter().filter(|blob| seen.insert(&blob.digest)) {
-            self.provide(blob)?;
-        }
-        (image.children.iter())
-            .try_for_each(|child| self.put_manifest(child.blob.digest.as_str(), child))
+    /// Sees that the blob is here, once in a run however many threads ask, and returns it as this
+    /// repository's.
+    pub fn provide(&self, blob: &Blob) -> Result<Blob> {
+        self.provide_with(blob, &|_| {})
     }
 
-    fn provide(&self, blob: &Blob) -> Result<()> {
-        let neighbour = match &blob.origin {
-            Origin::Registry(from) if Arc::ptr_eq(&from.connection, &self.connection) => Some(from),
-            _ => None,
-        };
-        if neighbour.is_some_and(|from| from.name == self.name) || retry(|| self.has(blob))? {
-            return Ok(());
-        }
-        let mut opened = match neighbour.map(|from| self.mount(blob, from)) {
-            Some(Mount::Done) => return Ok(()),
-            Some(Mount::Declined(opened)) => opened,
-            None => None,
-        };
-        // A source that has failed has had its own attempts, so its error ends this loop too.
-        retry(|| {
-            let location = opened.take().map_or_else(|| self.open_upload(), Ok)?;
-            self.put(blob, &location)
-        })?
-    }
-
-    fn has(&self, blob: &Blob) -> Result<bool> {
-        let path = self.path(&format!("blobs/{}", blob.digest));
-        let request = (self.connection).request(Method::HEAD, &path, &[self.push_scope()])?;
-        Ok(self.connection.send(&request, Ok)?.status() == StatusCode::OK)
-    }
-
-    fn mount(&self, blob: &Blob, from: &Self) -> Mount {
-        let query = format!("?mount={}&from={}", blob.digest, from.name);
-        let scopes = [self.push_scope(), from.pull_scope()];
-        let mut backoff = Backoff::default();
-        for attempt in 1..=MOUNT_ATTEMPTS {
-            match self.post(&query, &scopes) {
-                Ok(response) if response.status() == StatusCode::CREATED => return Mount::Done,
-                Ok(response) => return Mount::Declined(location(&response)),
-                Err(error) => {
-                    if attempt == MOUNT_ATTEMPTS || backoff.wait(error).is_err() {
-                        break;
-                    }
-                }
+    /// `progress` is told the bytes sent so far, which start from none again after a failure.
+    pub fn provide_with(&self, blob: &Blob, progress: &dyn Fn(u64)) -> Result<Blob> {
+        if !self.keeps(blob) {
+            if self.registry.connection.program.has_one_image() {
+                lock(&self.registry.sources).push(blob.clone());
             }
+            let transfer = |from: Option<&str>| self.transfer(blob, from, progress);
+            (self.registry.ledger).place(
+                &self.name,
+                &blob.digest,
+                self.neighbour(blob),
+                transfer,
+            )?;
         }
-        Mount::Declined(None)
-    }
-
-    fn open_upload(&self) -> Result<String> {
-        location(&self.post("", &[self.push_scope()])?)
-            .ok_or_else(|| Error::malformed(&self.name, "the registry gave no upload location"))
-    }
-
-    fn post(&self, query: &str, scopes: &[String]) -> Result<Response> {
-        let path = self.path(&format!("blobs/uploads/{query}"));
-        let request = self.connection.request(Method::POST, &path, scopes)?;
-        let response = (self.connection).send(&request, |it| Ok(it.header(CONTENT_LENGTH, 0)))?;
-        retry::successful(&request.name, response)
-    }
-
-    /// The outer error is the destination's and the inner one the source's.
-    fn put(&self, blob: &Blob, location: &str) -> Result<Result<()>> {
-        let mut request = (self.connection).request(Method::PUT, location, &[self.push_scope()])?;
-        (request.url.query_pairs_mut()).append_pair("digest", blob.digest.as_str());
-        let allowed = Duration::from_secs(blob.size / SLOWEST_UPLOAD).min(LONGEST_UPLOAD);
-        let failure = Arc::new(Mutex::new(None));
-        let response = self.connection.send(&request, |builder| {
-            let reader = Watched {
-                reader: BufReader::with_capacity(CHUNK, blob.open()?),
-                failure: Arc::clone(&failure),
-            };
-            Ok(builder
-                .header(CONTENT_TYPE, "application/octet-stream")
-                .timeout(IDLE_TIMEOUT + allowed)
-                .body(Body::sized(reader, blob.size)))
-        });
-        if let Some(error) = lock(&failure).take() {
-            return Ok(Err(error));
-        }
-        let response = response?;
-        if response.status() == StatusCode::NOT_FOUND {
-            // The upload has expired, or was opened on another replica. A new one may work.
-            let lost = io::Error::other("the registry lost the upload");
-            return Err(retry::broken(&request.name, &lost));
-        }
-        retry::successful(&request.name, response).map(|_| Ok(()))
-    }
-}
-
-fn location(response: &Response) -> Option<String> {
-    let location = response.headers().get(LOCATION)?.to_str().ok()?;
-    Some(response.url().join(location).ok()?.into())
-}
-
-/// Keeps the source's error, which the HTTP client would report as a failure of its own.
-struct Watched<R> {
-    reader: R,
-    failure: Arc<Mutex<Option<Error>>>,
-}
-
-impl<R: Read> Read for Watched<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.reader.read(buffer).map_err(|error| {
-            *lock(&self.failure) = Some(Error::io("the source", error));
-            io::Error::other("the source failed")
+        Ok(Blob {
+            origin: Origin::Registry(self.clone()),
+            ..blob.clone()
         })
+    }
+
+    /// Asks the registry, whatever was known. A blob that is gone is sent when it is next provided.
+    pub fn holds(&self, blob: &Blob) -> Result<bool> {
+        let is_here = self.has(&blob.digest, &self.to_pull())?;
+        if !is_here {
+            self.registry.ledger.forget(&self.name, &blob.digest);
+        }
+        Ok(is_here)
+    }
+
+    pub(super) fn provide_all(&self, blobs: &[Blob]) -> Result<()> {
+        let mut seen = HashSet::new();
+        let wanted = blobs
+            .iter()
+            .filter(|it| !self.keeps(it) && seen.insert(&it.digest));
+        let wanted: Vec<_> = wanted.collect();
+        each(&wanted, self.transfers(), |blob| self.provide(blob)).map(drop)
+    }
+
+    /// Asks for each blob, whatever was known of it, and sends again those that are gone and can
+    /// be had from `sources` or from an earlier call. Returns whether there was one, and those
+    /// that cannot be had.
+    pub(super) fn restore(
+        &self,
+        digests: &[Digest],
+        sources: &[Blob],
+    ) -> Result<(bool, Vec<Digest>)> {
+        let earlier = lock(&self.registry.sources).clone();
+        let restored = each(digests, self.transfers(), |digest| {
+            if self.has(digest, &self.to_push())? {
+                return Ok(None);
+            }
+            let mut sources = sources.iter().chain(&earlier);
+            let source = sources.find(|it| it.digest == *digest && !self.keeps(it));
+            let sent = source.map(|blob| self.transfer(blob, self.neighbour(blob), &|_| {}));
+            Ok(Some((digest.clone(), sent.transpose()?.is_some())))
+        })?;
+        let (sent, lost): (Vec<_>, Vec<_>) = restored.into_iter().flatten().partition(|it| it.1);
+        Ok((!sent.is_empty(), lost.into_iter().map(|it| it.0).collect()))
+    }
+
+    pub(crate) fn transfers(&self) -> usize {
+        self.registry.connection.program.transfers()
+    }
+
+    fn transfer(&self, blob: &Blob, from: Option<&str>, progress: &dyn Fn(u64)) -> Result<()> {
+        let has = || self.has(&blob.digest, &self.to_push());
+        let (is_here, opened) = match from {
+            // Mounting a blob that is already here does no harm, so that is not asked first.
+            Some(from) => match self.mount(&blob.digest, from)? {
+                Mount::Done => return Ok(()),
+                Mount::Declined(opened) => (has(), opened),
+            },
+            // A blob that a build has just made is seldom here, so its upload is opened meanwhile.
+            None if self.registry.connection.program.has_one_image() => {
+                let open = || self.retry(|attempt| Ok(attempt.open_upload().ok()));
+                let (is_here, opened) = join(has, open);
+                (is_here, opened.ok().flatten())
+            }
+            None => (has(), None),
+        };
+        if matches!(is_here, Ok(false)) {
+            return self.send_blob(blob, opened, progress);
+        }
+        if let Some(location) = opened {
+            self.cancel(location);
+        }
+        is_here.map(drop)
+    }
+
+    /// The repository of this registry that the blob is read from.
+    fn neighbour<'a>(&self, blob: &'a Blob) -> Option<&'a str> {
+        match &blob.origin {
+            Origin::Registry(from) if Arc::ptr_eq(&from.registry, &self.registry) => {
+                Some(&from.name)
+            }
+            _ => None,
+        }
+    }
+
+    fn keeps(&self, blob: &Blob) -> bool {
+        self.neighbour(blob) == Some(&self.name)
     }
 }

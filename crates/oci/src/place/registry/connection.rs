@@ -1,163 +1,129 @@
-//! Requests to one registry: its scheme, time-outs and login.
+//! Requests to one registry: its scheme, its redirects, and who may have its login.
 
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::Instant;
 
-use reqwest::blocking::{Client, RequestBuilder, Response};
-use reqwest::header::AUTHORIZATION;
-use reqwest::{Method, StatusCode, Url};
-
-use super::credentials::Secrets;
-use super::login::Login;
-use super::retry::{self, retry};
+use super::greeting::{first_to_answer, greet};
+use super::health::Health;
+use super::http::{Client, Origin, Request, Response, Waits};
+use super::keychain::Keychain;
+use super::login::{Access, Login};
+use super::program::Program;
+use super::retry::retry;
+use super::scheme::Schemes;
 use super::tls::Trust;
 use crate::error::{Error, Result};
-use crate::place::reference::{DOCKER_HUB, is_loopback};
-
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-/// For an answer to start, and for each further read of it.
-pub(super) const IDLE_TIMEOUT: Duration = Duration::from_secs(30);
-/// One to learn the challenge, one with a token that has just expired, and one with a new token.
-const LOGIN_ROUNDS: usize = 3;
+use crate::memo::Memo;
+use crate::place::reference::DOCKER_HUB;
 
 pub(super) struct Connection {
+    pub(super) program: Program,
     client: Client,
-    base: Url,
-    pub(super) login: Login,
-}
-
-pub(super) struct Request {
-    method: Method,
-    pub(super) url: Url,
-    scopes: Vec<String>,
-    /// For messages. It has no login, and no query, which may be signed.
-    pub(super) name: String,
+    candidates: Vec<Origin>,
+    origin: Memo<(), Origin>,
+    health: Health,
+    login: Login,
+    strangers: Memo<Origin, Arc<Login>>,
+    tls_problem: Option<String>,
 }
 
 impl Connection {
-    pub(super) fn open(host: &str, trust: Trust) -> Result<Self> {
-        let login = Login::new(host, trust.insecure);
-        // Plain HTTP is for this machine and for hosts the user has named. No secret is sent yet.
-        let schemes: &[_] = match (is_loopback(host), trust.insecure) {
-            (true, _) => &["http", "https"],
-            (false, true) => &["https", "http"],
-            (false, false) => &["https"],
-        };
-        let invalid = |problem: &dyn std::fmt::Display| Error::malformed(host, problem);
-        let mut builder = Client::builder()
-            .tls_backend_preconfigured(trust.into_config().map_err(|error| invalid(&error))?)
-            .user_agent(concat!("cnb-image/", env!("CARGO_PKG_VERSION")))
-            .connect_timeout(CONNECT_TIMEOUT)
-            .timeout(IDLE_TIMEOUT);
-        if is_loopback(host) {
-            builder = builder.no_proxy();
-        }
-        let client = builder.build().map_err(|error| invalid(&error))?;
+    /// Reads the host's certificates. Nothing is sent until a request needs it.
+    pub(super) fn new(
+        host: &str,
+        program: Program,
+        insecure: bool,
+        trust: &Trust,
+        keychain: Arc<Keychain>,
+    ) -> Result<Self> {
         let server = match host {
             DOCKER_HUB => "registry-1.docker.io",
             _ => host,
         };
-        let candidates = (schemes.iter())
-            .map(|scheme| Url::parse(&format!("{scheme}://{server}/v2/")))
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|error| invalid(&error))?;
-        let (base, response) = retry(|| first_to_answer(&client, &candidates))?;
-        if response.status() == StatusCode::UNAUTHORIZED {
-            login.challenged(&response, &[]);
-        }
+        let schemes = Schemes::of(host, insecure, program).in_order().iter();
+        let candidates: Option<_> = schemes.map(|&tls| Origin::new(tls, server)).collect();
+        let tls = trust.for_host(host, !insecure)?;
         Ok(Self {
-            client,
-            base,
-            login,
+            program,
+            client: Client::new(tls.config, Waits::from_environment()?, program.user_agent()),
+            candidates: candidates.ok_or_else(|| Error::malformed(host, "not a host and port"))?,
+            origin: Memo::default(),
+            health: Health::new(host, program.rest_factor()),
+            login: Login::new(host, keychain, insecure, program.follows_go()),
+            strangers: Memo::default(),
+            tls_problem: tls.problem,
         })
     }
 
-    /// `target` is a path, or a URL that the registry gave.
-    pub(super) fn request(
+    /// Where the registry answers. The first caller finds out.
+    pub(super) fn origin(&self) -> Result<Origin> {
+        let asked = Instant::now();
+        self.health.check(asked)?;
+        self.origin.get((), || {
+            self.health.check(asked)?;
+            let greeting = retry(|| first_to_answer(&self.client, &self.candidates));
+            let greeting = greeting.inspect_err(|error| self.health.is_down(error, asked));
+            let greeting = greeting.map_err(|error| self.with_tls_problem(error))?;
+            if let Some(challenge) = &greeting.challenge {
+                self.login.expect(challenge);
+            }
+            Ok(greeting.origin)
+        })
+    }
+
+    /// Makes attempts until one succeeds, or fails in a way that will not pass.
+    pub(super) fn retry<T>(
         &self,
-        method: Method,
-        target: &str,
-        scopes: &[String],
-    ) -> Result<Request> {
-        let url = (self.base.join(target))
-            .map_err(|error| Error::malformed("a URL from the registry", error))?;
-        let host = url.authority().rsplit('@').next().unwrap_or_default();
-        Ok(Request {
-            name: format!("{method} {host}{}", url.path()),
-            method,
-            url,
-            scopes: scopes.to_vec(),
-        })
+        repository: &str,
+        mut attempt: impl FnMut(&Origin) -> Result<T>,
+    ) -> Result<T> {
+        let origin = self.origin()?;
+        let since = Instant::now();
+        retry(|| attempt(&origin))
+            .inspect_err(|error| self.gave_up(error, &origin, repository, since))
     }
 
-    /// One attempt, with a login if it is asked for. `finish` adds headers and the body.
+    pub(super) fn gave_up(&self, error: &Error, origin: &Origin, repository: &str, since: Instant) {
+        let is_up = || greet(&self.client, origin).is_ok_and(|it| !it.status.is_server_error());
+        self.health.gave_up(error, repository, since, is_up);
+    }
+
+    /// One attempt, through any redirects. Only hops to the registry at `origin` get its login.
     pub(super) fn send(
         &self,
+        origin: &Origin,
         request: &Request,
-        mut finish: impl FnMut(RequestBuilder) -> Result<RequestBuilder>,
+        access: &Access,
     ) -> Result<Response> {
-        // An upload may be sent on to a storage service, which must not see the login.
-        let is_ours = request.url.origin() == self.base.origin();
-        let mut round = 1;
-        loop {
-            let mut builder = (self.client).request(request.method.clone(), request.url.clone());
-            let mut secrets = Secrets::default();
-            if is_ours && let Some(header) = self.login.header(&self.client, &request.scopes)? {
-                secrets = Secrets::of(&header);
-                builder = builder.header(AUTHORIZATION, header);
+        let response = request.follow(|hop| {
+            let mut hop = hop.clone();
+            // Behind a proxy that ends TLS, a registry often takes itself for a plain server.
+            if origin.tls && hop.url.origin.authority() == origin.authority() {
+                hop.url.origin.tls = true;
             }
-            let mut response = (finish(builder)?.send())
-                .map_err(|error| retry::unanswered(&request.name, error))?;
-            response.extensions_mut().insert(secrets);
-            let by_us = is_ours && response.url().origin() == self.base.origin();
-            match response.status() {
-                StatusCode::UNAUTHORIZED if by_us && round < LOGIN_ROUNDS => {
-                    self.login.challenged(&response, &request.scopes);
-                    if round == LOGIN_ROUNDS - 1 {
-                        self.login.renew_credential();
-                    }
-                    round += 1;
-                }
-                StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN if by_us => {
-                    let answer = format!("{} gave {}", request.name, retry::explain(response));
-                    return Err(self.login.refused(&answer));
-                }
-                status if retry::is_transient(status) => {
-                    return Err(retry::unexpected(&request.name, response));
-                }
-                _ => return Ok(response),
+            let server = &hop.url.origin;
+            if origin.vouches_for(server) {
+                return self.login.send(&self.client, &hop, access);
             }
+            let login = || Ok(Arc::new(self.login.for_stranger(server)));
+            (self.strangers.get(server.clone(), login)?).send(&self.client, &hop, access)
+        });
+        response.inspect(|_| self.health.answered())
+    }
+
+    fn with_tls_problem(&self, error: Error) -> Error {
+        match (&self.tls_problem, error) {
+            (
+                Some(cause),
+                Error::Registry { request, problem }
+                | Error::Transient {
+                    request, problem, ..
+                },
+            ) => Error::Registry {
+                request,
+                problem: format!("{problem}; a client certificate is unusable: {cause}"),
+            },
+            (_, error) => error,
         }
     }
-}
-
-fn first_to_answer(client: &Client, candidates: &[Url]) -> Result<(Url, Response)> {
-    let mut failures = Vec::new();
-    for url in candidates {
-        let request = format!("GET {url}");
-        failures.push(
-            match client.get(url.clone()).timeout(CONNECT_TIMEOUT).send() {
-                // This is how a TLS server answers plain HTTP.
-                Ok(response) if response.status() == StatusCode::BAD_REQUEST => {
-                    retry::unexpected(&request, response)
-                }
-                // Any other answer settles the scheme, and the requests that follow meet the fault.
-                Ok(response) => {
-                    let mut base = url.clone();
-                    if response.url().scheme() == "https" {
-                        let _ = base.set_scheme("https");
-                    }
-                    return Ok((base, response));
-                }
-                Err(error) => retry::unanswered(&request, error),
-            },
-        );
-    }
-    // A bad certificate is the real fault. Otherwise, prefer one that another attempt may cure.
-    let rank = |error: &Error| match error {
-        Error::Registry { problem, .. } if problem.contains("certificate") => 0,
-        Error::Transient { .. } => 1,
-        _ => 2,
-    };
-    let failure = failures.into_iter().min_by_key(rank);
-    Err(failure.unwrap_or_else(|| Error::Missing("no scheme to try".to_owned())))
 }

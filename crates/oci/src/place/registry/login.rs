@@ -1,188 +1,187 @@
-//! Answering a registry's challenge with a password or a token.
+//! Sending one hop to one server, with the login that is that server's own if it wants one.
 
-use std::sync::Mutex;
+mod challenge;
+mod gate;
+mod token;
 
-use reqwest::blocking::{Client, Response};
-use reqwest::header::{AUTHORIZATION, CONTENT_TYPE, HeaderValue, WWW_AUTHENTICATE};
-use reqwest::{StatusCode, Url};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
 
-use super::credentials::{Credential, Keychain};
-use super::retry;
+pub(super) use self::challenge::Challenge;
+use self::gate::{Gate, Occasion};
+use super::http::{Client, Origin, Request, Response, StatusCode};
+use super::keychain::{Found, Keychain, VARIABLE};
 use crate::error::{Error, Result};
-use crate::format::json;
-use crate::memo::{Memo, lock};
-use crate::place::reference::is_loopback;
+use crate::place::reference::{canonical_host, is_loopback};
 
+/// Enough for a challenge, a wider scope, two expired tokens and two changes of login.
+const MOST_ROUNDS: usize = 7;
+
+/// What a request wants to do.
 #[derive(Clone)]
-enum Challenge {
-    Basic,
-    Bearer { realm: Url, service: Option<String> },
+pub(super) struct Access {
+    pub(super) repository: String,
+    pub(super) scopes: Vec<String>,
 }
 
 pub(super) struct Login {
-    host: String,
-    insecure: bool,
-    challenge: Mutex<Option<Challenge>>,
-    credential: Memo<(), Credential>,
-    /// By the scopes they were issued for.
-    tokens: Memo<Vec<String>, HeaderValue>,
+    gate: Gate,
+    keychain: Arc<Keychain>,
+    /// A server that we were sent on to, and that the user never named.
+    is_stranger: bool,
+    /// Until then no helper is run and no password is sent.
+    is_wanted: AtomicBool,
+}
+
+impl Access {
+    pub(super) fn new(repository: &str, actions: &str) -> Self {
+        Self {
+            repository: repository.to_owned(),
+            scopes: vec![format!("repository:{repository}:{actions}")],
+        }
+    }
+
+    /// Another registry may have the repository under another name.
+    fn of_redirected(request: &Request) -> Self {
+        let path = request.url.path().strip_prefix("/v2/").unwrap_or_default();
+        let end = path.rfind("/manifests/").max(path.rfind("/blobs/"));
+        let actions = if request.only_reads() {
+            "pull"
+        } else {
+            "pull,push"
+        };
+        match end {
+            Some(end) => Self::new(&path[..end], actions),
+            None => Self {
+                repository: String::new(),
+                scopes: Vec::new(),
+            },
+        }
+    }
 }
 
 impl Login {
-    pub(super) fn new(host: &str, insecure: bool) -> Self {
+    /// With `unasked`, the login goes with the first request, as go-containerregistry sends it.
+    pub(super) fn new(host: &str, keychain: Arc<Keychain>, insecure: bool, unasked: bool) -> Self {
         Self {
-            host: host.to_owned(),
-            insecure,
-            challenge: Mutex::new(None),
-            credential: Memo::default(),
-            tokens: Memo::default(),
+            gate: Gate::new(host.to_owned(), insecure),
+            keychain,
+            is_stranger: false,
+            is_wanted: AtomicBool::new(unasked),
         }
     }
 
-    /// Takes note of a 401: what the registry asks for, and that the token sent is no good.
-    pub(super) fn challenged(&self, response: &Response, scopes: &[String]) {
-        let headers = response.headers().get_all(WWW_AUTHENTICATE);
-        let offered = (headers.iter())
-            .filter_map(|header| http_auth::parse_challenges(header.to_str().ok()?).ok())
-            .flatten()
-            .filter_map(|challenge| understand(&challenge));
-        if let Some(best) = offered.min_by_key(|it| matches!(it, Challenge::Basic)) {
-            *lock(&self.challenge) = Some(best);
-        }
-        self.tokens.forget(&scopes.to_vec());
-    }
-
-    /// The `Authorization` header for a request, once the registry has asked for one.
-    pub(super) fn header(&self, client: &Client, scopes: &[String]) -> Result<Option<HeaderValue>> {
-        let Some(challenge) = lock(&self.challenge).clone() else {
-            return Ok(None);
-        };
-        match (challenge, self.credential()?) {
-            (_, Credential::Bearer(token)) => self.secret("Bearer", &token).map(Some),
-            (Challenge::Basic, Credential::Basic(pair)) => self.secret("Basic", &pair).map(Some),
-            (Challenge::Basic, _) => Ok(None),
-            (Challenge::Bearer { realm, service }, credential) => {
-                let mut query: Vec<_> = scopes.iter().map(|it| ("scope", it.as_str())).collect();
-                query.extend(service.as_deref().map(|service| ("service", service)));
-                let fetch_with = |it: &_| self.fetch_token(client, realm.clone(), &query, it);
-                let fetch = || match fetch_with(&credential) {
-                    Err(Error::Login { .. }) if self.renew_credential() => {
-                        fetch_with(&self.credential()?)
-                    }
-                    result => result,
-                };
-                self.tokens.get(scopes.to_vec(), fetch).map(Some)
-            }
+    pub(super) fn for_stranger(&self, server: &Origin) -> Self {
+        let host = canonical_host(&server.authority());
+        Self {
+            is_stranger: true,
+            ..Self::new(&host, Arc::clone(&self.keychain), false, false)
         }
     }
 
-    pub(super) fn load_credentials(&self) -> Result<()> {
-        let challenged = lock(&self.challenge).is_some();
-        challenged.then(|| self.credential()).transpose().map(drop)
+    /// Takes note of what the registry asked for when it was greeted.
+    pub(super) fn expect(&self, challenge: &Challenge) {
+        self.gate.expect(challenge);
+        self.is_wanted.store(true, Relaxed);
     }
 
-    /// Looks again, since a helper's password may not outlast a fleet run.
-    /// Returns whether another credential was found.
-    pub(super) fn renew_credential(&self) -> bool {
-        match self.find_credential() {
-            Ok(Credential::Anonymous) | Err(_) => false,
-            Ok(fresh) => {
-                let old = self.credential().ok();
-                self.credential.forget(&());
-                self.credential.get((), || Ok(fresh)).ok() != old
-            }
-        }
-    }
-
-    pub(super) fn refused(&self, answer: &str) -> Error {
-        self.error(match self.credential() {
-            Ok(Credential::Anonymous) => {
-                format!("{answer}, and no credentials were found; run `docker login`")
-            }
-            _ => format!("{answer}; check the credentials and their rights to the repository"),
-        })
-    }
-
-    fn credential(&self) -> Result<Credential> {
-        self.credential.get((), || self.find_credential())
-    }
-
-    fn find_credential(&self) -> Result<Credential> {
-        Keychain::from_environment()?.credential(&self.host)
-    }
-
-    fn fetch_token(
+    /// Any answer but a refusal of the login, which is an error.
+    pub(super) fn send(
         &self,
         client: &Client,
-        mut realm: Url,
-        query: &[(&str, &str)],
-        credential: &Credential,
-    ) -> Result<HeaderValue> {
-        let request = format!("the token service of {}", self.host);
-        let local = is_loopback(&self.host) && is_loopback(realm.authority());
-        if realm.scheme() != "https" && !local && !self.insecure {
-            return Err(self.error("its token service does not use TLS".to_owned()));
-        }
-        let builder = if let Credential::Identity(token) = credential {
-            let grant = [
-                ("grant_type", "refresh_token"),
-                ("refresh_token", token),
-                ("client_id", env!("CARGO_PKG_NAME")),
-            ];
-            let mut form = realm.clone();
-            form.query_pairs_mut()
-                .clear()
-                .extend_pairs(grant.iter().chain(query));
-            (client.post(realm))
-                .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
-                .body(form.query().unwrap_or_default().to_owned())
-        } else {
-            realm.query_pairs_mut().extend_pairs(query);
-            client.get(realm)
-        };
-        let builder = match credential {
-            Credential::Basic(pair) => builder.header(AUTHORIZATION, self.secret("Basic", pair)?),
-            _ => builder,
-        };
-        let response = (builder.send()).map_err(|error| retry::unanswered(&request, error))?;
-        match response.status() {
-            StatusCode::OK => {}
-            status if retry::is_transient(status) => {
-                return Err(retry::unexpected(&request, response));
+        request: &Request,
+        access: &Access,
+    ) -> Result<Response> {
+        let redirected = self.is_stranger.then(|| Access::of_redirected(request));
+        let access = redirected.as_ref().unwrap_or(access);
+        let (mut spent_tokens, mut renewed, mut rounds) = (0, false, 0);
+        loop {
+            rounds += 1;
+            let started = Instant::now();
+            let found = self.find(request, access)?;
+            let occasion = Occasion {
+                client,
+                server: &request.url.origin,
+                scopes: &access.scopes,
+                alone: spent_tokens > 1,
+            };
+            let (refusal, may_pass) = match self.gate.proof(&found.credential, &occasion)? {
+                Err(refusal) => (refusal, false),
+                Ok(proof) => {
+                    let header = proof.header.as_ref();
+                    let login =
+                        header.map(|(scheme, it)| token::header(&self.gate.host, scheme, it));
+                    let mut response = client.send(request, login.transpose()?.as_ref())?;
+                    let secrets = found.credential.secrets().chain(header.map(|it| &it.1));
+                    secrets.for_each(|secret| response.conceal(secret));
+                    let asked = Challenge::of(&response);
+                    // Storage that refuses a signed URL is not asking for a login.
+                    let is_storage = self.is_stranger && asked.is_none() && header.is_none();
+                    if is_storage || !matches!(response.status.as_u16(), 401 | 403) {
+                        return Ok(response);
+                    }
+                    let is_news = self.gate.refused(&proof, asked.as_ref(), &access.scopes);
+                    let spare_tokens = if response.status == StatusCode::UNAUTHORIZED {
+                        2
+                    } else {
+                        1
+                    };
+                    let may_have_expired =
+                        proof.is_issued && !is_news && !asked.is_some_and(|it| it.lacks_rights);
+                    spent_tokens += usize::from(may_have_expired);
+                    let refusal = format!("{} gave {}", request.name, response.refusal().text);
+                    (
+                        refusal,
+                        is_news || (may_have_expired && spent_tokens <= spare_tokens),
+                    )
+                }
+            };
+            // A stranger gets its own login only when nothing else will do.
+            if !self.is_stranger || !may_pass {
+                self.is_wanted.store(true, Relaxed);
             }
-            status => return Err(self.refused(&format!("its token service answered {status}"))),
+            let has_another =
+                || Ok::<_, Error>(self.find(request, access)?.credential != found.credential);
+            if rounds < MOST_ROUNDS && (may_pass || has_another()?) {
+                continue;
+            }
+            if !std::mem::replace(&mut renewed, true) && rounds < MOST_ROUNDS {
+                // Amazon's registry reports an expired password with a 403.
+                self.keychain.renew(&self.gate.host, started);
+                if has_another()? {
+                    continue;
+                }
+            }
+            return Err(self.refused(&refusal, &self.find(request, access)?));
         }
-        let answer = json::parse_object(&retry::body(&request, response)?, &request)?;
-        let token = json::text(&answer, &["token"]).or(json::text(&answer, &["access_token"]));
-        let token = token.ok_or_else(|| Error::malformed(request, "no token in the answer"))?;
-        self.secret("Bearer", token)
     }
 
-    fn secret(&self, scheme: &str, secret: &str) -> Result<HeaderValue> {
-        let mut header = HeaderValue::try_from(format!("{scheme} {secret}"))
-            .map_err(|_| self.error("the credential has a control character".to_owned()))?;
-        header.set_sensitive(true);
-        Ok(header)
+    fn find(&self, request: &Request, access: &Access) -> Result<Found> {
+        // Otherwise one registry could write to another in the user's name, or expose its password.
+        let server = &request.url.origin;
+        let is_safe = request.only_reads() && (server.tls || is_loopback(&server.host));
+        if self.is_wanted.load(Relaxed) && (is_safe || !self.is_stranger) {
+            self.keychain.find(&self.gate.host, &access.repository)
+        } else {
+            Ok(Found::default())
+        }
     }
 
-    fn error(&self, detail: String) -> Error {
-        let registry = self.host.clone();
-        Error::Login { registry, detail }
-    }
-}
-
-fn understand(challenge: &http_auth::ChallengeRef) -> Option<Challenge> {
-    let parameter = |wanted: &str| {
-        let mut parameters = challenge.params.iter();
-        let found = parameters.find(|(name, _)| name.eq_ignore_ascii_case(wanted));
-        found.map(|(_, value)| value.to_unescaped())
-    };
-    match challenge.scheme.to_ascii_lowercase().as_str() {
-        "basic" => Some(Challenge::Basic),
-        "bearer" => Some(Challenge::Bearer {
-            realm: parameter("realm")?.parse().ok()?,
-            service: parameter("service"),
-        }),
-        _ => None,
+    fn refused(&self, refusal: &str, found: &Found) -> Error {
+        let advice = if found.credential.is_anonymous() {
+            format!(
+                ", and no credentials were found in {VARIABLE}, Docker's config.json or Podman's \
+                 auth.json; run `docker login`"
+            )
+        } else {
+            let source = &found.source;
+            format!("; check the credentials from {source} and their rights to the repository")
+        };
+        let problems = found.problems.iter().flat_map(|problem| ["; ", problem]);
+        Error::Login {
+            registry: self.gate.host.clone(),
+            detail: [refusal, &advice].into_iter().chain(problems).collect(),
+        }
     }
 }

@@ -1,19 +1,17 @@
-//! Reading manifests and moving tags.
+//! Reading manifests, and what a login may do.
 
-use reqwest::blocking::Response;
-use reqwest::header::{ACCEPT, CONTENT_TYPE};
-use reqwest::{Method, StatusCode};
-
-use super::Repository;
-use super::retry::{self, retry};
+use super::http::{Method, Response, StatusCode};
+use super::repository::{Attempt, Repository};
+use super::retry;
 use crate::blob::{Blob, Origin};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::image::encode::Manifest;
-use crate::image::media;
+use crate::format::json;
+use crate::image::config::Platform;
 use crate::image::tree::{Store, Tree};
-use crate::limits;
+use crate::image::{Image, media};
 use crate::place::Reference;
+use crate::threads::join;
 
 impl Store for Repository {
     fn origin(&self, _: &Digest) -> Origin {
@@ -27,77 +25,84 @@ impl Store for Repository {
 }
 
 impl Repository {
-    pub fn read(&self, reference: &Reference) -> Result<Tree> {
-        let wanted = reference.digest().map(Digest::as_str);
-        let manifest = self.fetch(wanted.unwrap_or(reference.tag_or_latest()))?;
-        let manifest =
-            manifest.ok_or_else(|| Error::Missing("not found in the registry".to_owned()))?;
-        Tree::load(self, &manifest)
-    }
-
-    /// The digest that a tag points at now.
-    pub fn current(&self, tag: &str) -> Result<Option<Digest>> {
-        let Some((_, response)) = retry(|| self.ask(Method::HEAD, tag))? else {
+    /// The image, or an index's image for `platform`, if there is one.
+    pub fn read_for(&self, reference: &Reference, platform: &Platform) -> Result<Option<Image>> {
+        let Some(manifest) = self.fetch(name_in(reference))? else {
             return Ok(None);
         };
-        match claimed_digest(&response) {
-            Some(digest) => Ok(Some(digest)),
-            None => Ok(self.fetch(tag)?.as_deref().map(Digest::of)),
-        }
-    }
-
-    pub fn tag(&self, tag: &str, manifest: &Manifest) -> Result<()> {
-        self.put_manifest(tag, manifest).or_else(|error| {
-            // The registry may have moved the tag although every answer was lost.
-            match self.current(tag) {
-                Ok(Some(now)) if now == manifest.blob.digest => Ok(()),
-                _ => Err(error),
+        let image = Tree::load_image(self, &manifest, platform)?;
+        if let Some(image) = &image {
+            let layers = image.layers.iter();
+            let held = layers.filter(|layer| json::list(&layer.descriptor, &["urls"]).is_empty());
+            for blob in held.map(|layer| &layer.blob).chain([&image.config_blob()]) {
+                self.registry.ledger.seen(&self.name, &blob.digest);
             }
-        })
+        }
+        Ok(image)
     }
 
-    pub(super) fn put_manifest(&self, name: &str, manifest: &Manifest) -> Result<()> {
-        let path = self.path(&format!("manifests/{name}"));
-        let request = (self.connection).request(Method::PUT, &path, &[self.push_scope()])?;
-        let bytes = manifest.blob.read(limits::MANIFEST, "manifest")?;
-        retry(|| {
-            let response = self.connection.send(&request, |builder| {
-                let builder = builder.header(CONTENT_TYPE, manifest.media_type);
-                Ok(builder.body(bytes.clone()))
-            })?;
-            retry::successful(&request.name, response).map(drop)
-        })
+    /// The manifest or index that the reference names.
+    pub(crate) fn root(&self, reference: &Reference) -> Result<Vec<u8>> {
+        let manifest = self.fetch(name_in(reference))?;
+        manifest.ok_or_else(|| Error::Missing("not found in the registry".to_owned()))
     }
 
-    /// A manifest by tag or digest, checked against that digest and the one the registry claims.
+    /// The digest that a tag points at now. Some registries' headers give a wrong one.
+    pub fn current(&self, tag: &str) -> Result<Option<Digest>> {
+        Ok(self.fetch(tag)?.as_deref().map(Digest::of))
+    }
+
+    /// As imgutil decides it: any answer but a refused login will do, so the image need not exist.
+    pub fn check_read(&self, reference: &Reference) -> Result<()> {
+        let mut is_answered = false;
+        let checked = self.retry(|attempt| {
+            is_answered = false;
+            let response = attempt.manifest(Method::HEAD, name_in(reference))?;
+            is_answered = true;
+            retry::successful(response).map(drop)
+        });
+        if is_answered { Ok(()) } else { checked }
+    }
+
+    /// [`Self::check_read`], and that an upload can be opened: a token says nothing of its rights.
+    pub fn check_write(&self, reference: &Reference) -> Result<()> {
+        let open = || self.retry(|attempt| attempt.open_upload().map(|it| self.cancel(it)));
+        let (readable, opened) = join(|| self.check_read(reference), open);
+        readable.and(opened)
+    }
+
+    /// A manifest by tag or digest. Only a digest that we asked for is checked.
     fn fetch(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        retry(|| {
-            let Some((request, response)) = self.ask(Method::GET, name)? else {
+        self.retry(|attempt| {
+            let response = attempt.manifest(Method::GET, name)?;
+            if response.status == StatusCode::NOT_FOUND {
                 return Ok(None);
+            }
+            let mut response = retry::successful(response)?;
+            let bytes = response.bytes()?;
+            // For a body that is no manifest at all, the header may give the better explanation.
+            let claimed = || {
+                let digest = Digest::parse(response.header("docker-content-digest")?);
+                digest.filter(|it| *it != Digest::of(&bytes) && json::parse(&bytes, "").is_err())
             };
-            let expected = Digest::parse(name).or(claimed_digest(&response));
-            let bytes = retry::body(&request, response)?;
-            if let Some(expected) = expected {
-                expected.check(Digest::of(&bytes), request)?;
+            if let Some(expected) = Digest::parse(name).or_else(claimed) {
+                expected.check(Digest::of(&bytes), &response.request)?;
             }
             Ok(Some(bytes))
         })
     }
+}
 
-    fn ask(&self, method: Method, name: &str) -> Result<Option<(String, Response)>> {
-        let path = self.path(&format!("manifests/{name}"));
-        let request = (self.connection).request(method, &path, &[self.pull_scope()])?;
-        let response =
-            (self.connection).send(&request, |it| Ok(it.header(ACCEPT, media::accepted())))?;
-        if response.status() == StatusCode::NOT_FOUND {
-            return Ok(None);
-        }
-        let response = retry::successful(&request.name, response)?;
-        Ok(Some((request.name, response)))
+impl Attempt<'_> {
+    fn manifest(&self, method: Method, name: &str) -> Result<Response> {
+        let request = self.request(method, &format!("manifests/{name}"));
+        self.send(
+            &request.with("accept", media::accepted()),
+            &self.repository.to_pull(),
+        )
     }
 }
 
-fn claimed_digest(response: &Response) -> Option<Digest> {
-    let header = response.headers().get("docker-content-digest")?;
-    Digest::parse(header.to_str().ok()?)
+fn name_in(reference: &Reference) -> &str {
+    (reference.digest()).map_or(reference.tag_or_latest(), Digest::as_str)
 }

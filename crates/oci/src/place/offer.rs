@@ -1,0 +1,66 @@
+//! An image that is drawn on but not changed, such as a run image.
+
+use super::Place;
+use super::layout::Layout;
+use super::registry::{Registries, Repository};
+use super::transfer::Source;
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::image::Image;
+use crate::image::config::Platform;
+use crate::image::tree::{Store, Tree};
+use crate::memo::Memo;
+
+/// What a name stood for when it was opened. Of an index, only the platforms asked for are read.
+pub struct Offer {
+    pub place: Place,
+    pub digest: Digest,
+    root: Root,
+    chosen: Memo<String, Image>,
+}
+
+enum Root {
+    Registry(Repository, Vec<u8>),
+    Layout(std::path::PathBuf, Vec<u8>),
+    Whole(Tree),
+}
+
+impl Offer {
+    pub fn open(place: &Place, registries: &Registries) -> Result<Self> {
+        let (digest, root) = match place {
+            Place::Registry(name) => {
+                let repository = registries.repository(name)?;
+                let manifest = repository.root(name)?;
+                (Digest::of(&manifest), Root::Registry(repository, manifest))
+            }
+            Place::Layout { path, tag } => {
+                let tag = tag.as_deref();
+                let manifest = Layout { path, tag }.root()?;
+                (Digest::of(&manifest), Root::Layout(path.clone(), manifest))
+            }
+            Place::Archive { .. } | Place::Daemon(_) => {
+                let source = Source::read(place, registries)?;
+                (source.digest, Root::Whole(source.tree))
+            }
+        };
+        Ok(Self {
+            place: place.clone(),
+            digest,
+            root,
+            chosen: Memo::default(),
+        })
+    }
+
+    /// As [`Tree::image_for`] chooses it.
+    pub fn image_for(&self, platform: &Platform) -> Result<Image> {
+        let load = |store: &dyn Store, manifest| {
+            let tree = Tree::load_enough(store, manifest, Some(platform))?;
+            tree.image_for(platform).cloned()
+        };
+        self.chosen.get(platform.to_string(), || match &self.root {
+            Root::Registry(repository, manifest) => load(repository, manifest),
+            Root::Layout(path, manifest) => load(&Layout { path, tag: None }, manifest),
+            Root::Whole(tree) => tree.image_for(platform).cloned(),
+        })
+    }
+}
