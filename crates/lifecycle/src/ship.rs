@@ -183,14 +183,7 @@ impl Shipment<'_> {
                 .map(|(packed, to)| self.give(packed?, to))
         };
         let (in_image, in_cache) = match (reading.for_image, reading.for_cache) {
-            // The cache image waits for the image's copy, which it may be able to mount.
-            (packed @ Some(Packed::Gzip(_)), local @ Some(Ok(Packed::Gzip(_)))) => {
-                let in_image = to_image(packed)?;
-                let lent = in_image
-                    .as_ref()
-                    .and_then(|it| self.lend(&it.layer, self.cache));
-                (Ok(in_image), lent.map(Ok).or_else(|| to_cache(local)))
-            }
+            // Within one registry, whichever comes second waits and mounts the blob.
             (one @ Some(_), other @ Some(_)) => threads::join(|| to_image(one), || to_cache(other)),
             (one, other) => (to_image(one), to_cache(other)),
         };

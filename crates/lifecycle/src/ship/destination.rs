@@ -27,7 +27,7 @@ pub(crate) enum Form {
 }
 
 pub(crate) enum Packed {
-    /// Perhaps one that the other destination has just reused or stored.
+    /// Perhaps one that the other destination has just reused.
     Gzip(Layer),
     Tar {
         diff_id: Digest,
