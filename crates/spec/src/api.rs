@@ -118,7 +118,7 @@ impl BuildpackApi {
     }
 
     pub(crate) fn or_oldest(text: &str) -> Self {
-        Self::parse(text).unwrap_or(Self(Api::OLDEST_BUILDPACK))
+        Self(Api::parse(text).unwrap_or(Api::OLDEST_BUILDPACK))
     }
 
     fn at_least(self, minor: u64) -> bool {

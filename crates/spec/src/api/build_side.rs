@@ -12,6 +12,10 @@ impl PlatformApi {
         self.at_least(6)
     }
 
+    pub fn creator_writes_group_and_plan(self) -> bool {
+        self.at_least(7)
+    }
+
     pub fn collects_sbom_files(self) -> bool {
         self.at_least(8)
     }

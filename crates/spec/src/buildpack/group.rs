@@ -36,7 +36,7 @@ impl GroupEntry {
         }
     }
 
-    /// The oldest API if the entry has none that is supported. Each phase refuses that first.
+    /// The oldest API if the entry has no version there. Each phase refuses that first.
     pub fn buildpack_api(&self) -> BuildpackApi {
         BuildpackApi::or_oldest(&self.api)
     }

@@ -1,0 +1,167 @@
+//! From an order, with its composite and optional buildpacks, to plain groups, one at a time.
+
+use std::iter::successors;
+use std::rc::Rc;
+
+use cnb_spec::buildpack::{Group, GroupEntry};
+
+use crate::error::{Error, Result};
+
+pub(super) enum Role {
+    Composite(Vec<Group>),
+    Member(GroupEntry),
+    /// It is not meant for this build, and the group goes on without it.
+    Absent,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Candidate {
+    /// Which group of the order it comes from, counted from 1.
+    pub(super) number: usize,
+    pub(super) members: Vec<GroupEntry>,
+    /// Inside an optional composite buildpack. Go forgets the errors of such a group.
+    pub(super) is_tentative: bool,
+}
+
+/// An entry, and the composite buildpack that listed it.
+struct Listed {
+    entry: GroupEntry,
+    by: Option<Rc<Listed>>,
+}
+
+#[derive(Clone, Default)]
+struct Branch {
+    candidate: Candidate,
+    /// The next one is last.
+    pending: Vec<Rc<Listed>>,
+}
+
+impl Branch {
+    fn continued_by(mut self, group: &Group, by: Option<&Rc<Listed>>) -> Self {
+        self.pending.extend(group.group.iter().rev().map(|entry| {
+            let (entry, by) = (entry.clone(), by.cloned());
+            Rc::new(Listed { entry, by })
+        }));
+        self
+    }
+}
+
+/// The branches yet to be followed. The next one is last.
+pub(super) struct Groups(Vec<Branch>);
+
+impl Groups {
+    pub(super) fn of(order: &[Group]) -> Self {
+        let branches = order.iter().enumerate().rev().map(|(index, group)| {
+            let mut branch = Branch::default();
+            branch.candidate.number = index + 1;
+            branch.continued_by(group, None)
+        });
+        Self(branches.collect())
+    }
+
+    /// `role_of` is asked only about the entries that this group reaches, in their order.
+    pub(super) fn next(
+        &mut self,
+        mut role_of: impl FnMut(&GroupEntry) -> Result<Role>,
+    ) -> Result<Option<Candidate>> {
+        while let Some(mut branch) = self.0.pop() {
+            let Some(listed) = branch.pending.pop() else {
+                return Ok(Some(branch.candidate));
+            };
+            let members = &mut branch.candidate.members;
+            if members.iter().all(|member| member.id != listed.entry.id) {
+                match role_of(&listed.entry)? {
+                    Role::Member(member) => members.push(member),
+                    Role::Absent => {}
+                    Role::Composite(order) => {
+                        refuse_circle(&listed)?;
+                        self.fork(branch, &listed, &order);
+                        continue;
+                    }
+                }
+            }
+            self.0.push(branch);
+        }
+        Ok(None)
+    }
+
+    fn fork(&mut self, mut branch: Branch, composite: &Rc<Listed>, order: &[Group]) {
+        if composite.entry.optional {
+            self.0.push(branch.clone());
+            branch.candidate.is_tentative = true;
+        }
+        let through = |group| branch.clone().continued_by(group, Some(composite));
+        self.0.extend(order.iter().rev().map(through));
+    }
+}
+
+fn refuse_circle(composite: &Listed) -> Result<()> {
+    let chain = successors(Some(composite), |listed| listed.by.as_deref());
+    let names: Vec<_> = chain.map(|listed| listed.entry.to_string()).collect();
+    let Some(last) = (1..names.len()).find(|&index| names[index] == names[0]) else {
+        return Ok(());
+    };
+    let circle: Vec<_> = names[..=last].iter().rev().map(String::as_str).collect();
+    let circle = circle.join(" -> ");
+    Err(
+        Error::new(format_args!("composite buildpacks form a circle: {circle}")).hint(
+            "take one of them out of the [[order]] in the buildpack.toml of the one before it",
+        ),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Groups are split by `|`, each letter is a buildpack, and `?` follows an optional one.
+    fn order(text: &str) -> Vec<Group> {
+        let group = |text: &str| {
+            let entry = |word: &str| GroupEntry {
+                optional: word.ends_with('?'),
+                ..GroupEntry::new(&word[..1], "1")
+            };
+            let group = text.split_whitespace().map(entry).collect();
+            Group {
+                group,
+                ..Group::default()
+            }
+        };
+        text.split('|').map(group).collect()
+    }
+
+    /// `~` follows a tentative group.
+    fn groups(top: &str, composites: &[(&str, &str)]) -> Result<String> {
+        let role_of = |entry: &GroupEntry| {
+            let composite = composites.iter().find(|(id, _)| *id == entry.id);
+            Ok(composite.map_or(Role::Member(entry.clone()), |(_, text)| {
+                Role::Composite(order(text))
+            }))
+        };
+        let (mut groups, mut found) = (Groups::of(&order(top)), Vec::new());
+        while let Some(group) = groups.next(role_of)? {
+            let ids = group.members.iter().map(|member| member.id.as_str());
+            found.push(
+                ids.chain(group.is_tentative.then_some("~"))
+                    .collect::<String>(),
+            );
+        }
+        Ok(found.join(" "))
+    }
+
+    #[test]
+    fn composites_multiply_from_the_left() {
+        let found = groups("M N? z | y", &[("M", "a | b"), ("N", "c | a d")]).unwrap();
+        assert_eq!(found, "acz~ adz~ az bcz~ badz~ bz y");
+    }
+
+    #[test]
+    fn a_composite_may_come_twice_but_not_inside_itself() {
+        assert_eq!(groups("M N", &[("M", "a"), ("N", "M b")]).unwrap(), "ab");
+        let error = groups("L", &[("L", "M"), ("M", "a N"), ("N", "M")]).unwrap_err();
+        assert!(
+            error.to_string().ends_with(": M@1 -> N@1 -> M@1"),
+            "{error}"
+        );
+    }
+}
