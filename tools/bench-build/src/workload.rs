@@ -164,8 +164,10 @@ impl Workload {
         if !self.is_in_phases {
             return vec![with_image("creator")];
         }
+        // The analyzer has no flag for a cache directory.
+        let analyzed_cache = if self.has_cache_image { &cache } else { "" };
         vec![
-            with_image("analyzer"),
+            format!("analyzer {analyzed_cache} {registry}/app:1"),
             "detector".to_owned(),
             format!("restorer {cache}"),
             "builder".to_owned(),
