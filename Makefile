@@ -82,10 +82,11 @@ arm64-launcher:
 lint-arm64:
 	"$$ARM64_CARGO" clippy --locked --all-targets --target $(ARM64_TARGET) -- -D warnings
 
-## test-arm64    the conformance cases under QEMU, and the size limit
+## test-arm64    the conformance and build cases under QEMU, and the size limit
 test-arm64: arm64
 	emulator=$$(command -v qemu-aarch64-static) || { echo 'install qemu-user-static' >&2; exit 1; }; \
-	  EMULATOR=$$emulator LAUNCHER="$$PWD/$(ARM64)/launcher" $(TEST_TOOLS) --test cases -- --quiet
+	  EMULATOR=$$emulator LAUNCHER="$$PWD/$(ARM64)/launcher" LIFECYCLE="$$PWD/$(ARM64)/lifecycle" \
+	  $(TEST_TOOLS) --no-fail-fast --test cases --test build_cases -- --quiet
 	LAUNCHER="$$PWD/$(ARM64)/launcher" $(TEST_TOOLS) --test budget the_binary_is_small
 
 ## test-gnu-ld   the conformance cases and budgets with the launcher linked by GNU ld

@@ -71,7 +71,11 @@ impl Context {
         let to = job.to.as_ref().unwrap_or(&job.image);
         to.check_writable()?;
         let mut notes = Notes::new(self.force, "--force");
-        let mut source = Source::read(&job.image, &self.registries)?;
+        let mut source = if job.image.holds_manifests() && !to.holds_manifests() {
+            Source::read_for(&job.image, &self.registries, &Platform::of_this_machine())?
+        } else {
+            Source::read(&job.image, &self.registries)?
+        };
         if !source.fits(to)? {
             narrow(&mut source.tree, &mut notes)?;
         }
@@ -80,6 +84,12 @@ impl Context {
             .map_err(|error| error.within(format_args!("writing {to}")))?;
         if written.dropped_attestations > 0 {
             notes.warn("attestations of the old images were left out of the new index");
+        }
+        if written.absent_layers > 0 {
+            notes.warn(format!(
+                "{} layers that the source layout lacks are absent from the destination too",
+                written.absent_layers
+            ));
         }
         let mut outcome = Outcome {
             old_digest: source.digest,

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use cnb_oci::image::Image;
 use cnb_oci::image::tree::Tree;
+use cnb_oci::place::offer::Offer;
+use cnb_oci::place::registry::Registries;
 use cnb_oci::place::transfer::Source;
 use cnb_oci::place::{Place, Reference};
 use cnb_spec::labels::LifecycleLabel;
@@ -19,16 +21,16 @@ use crate::inputs::Inputs;
 use crate::stored::Found;
 
 /// An image in the daemon, or whatever a registry's tag points at.
-enum Opened {
+enum Opened<T> {
     Daemon(Reference, Arc<Found>),
-    Registry(Box<Source>),
+    Registry(Box<T>),
 }
 
 /// The phase as a program, after the drop from root. Errors have their exit codes.
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let rules = Rules::Rebaser(inputs.api.0);
     let name = app_name(inputs);
-    let mut app = open(name, inputs, images)
+    let mut app = open(name, inputs, images, Source::read)
         .context("failed to access image to rebase")
         .failed_to("set app image", Code::Rebase)?;
     let mut of_daemon;
@@ -46,7 +48,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
             .map_err(Error::from)
             .and_then(|app| run_image_name(name, &app.lifecycle, rules, inputs, images))
             .failed_to("set app image", Code::Rebase)?;
-        let opened = open(&run_image, inputs, images);
+        let opened = open(&run_image, inputs, images, Offer::open);
         run_images.push(opened.failed_to("access run image", Code::Failed)?);
     }
     rebase(tree, &run_images, rules, inputs.force).failed_to("rebase", Code::Rebase)?;
@@ -73,7 +75,8 @@ pub(crate) fn logins_needed(inputs: &Inputs, images: &Images) -> Vec<String> {
     if inputs.use_daemon || inputs.run_image.is_some() {
         return Vec::new();
     }
-    let Ok(Opened::Registry(mut source)) = open(app_name(inputs), inputs, images) else {
+    let Ok(Opened::Registry(mut source)) = open(app_name(inputs), inputs, images, Source::read)
+    else {
         return Vec::new();
     };
     let apps = source.tree.images_mut().into_iter().flat_map(App::new);
@@ -86,7 +89,12 @@ fn app_name(inputs: &Inputs) -> &str {
     inputs.previous_image.as_ref().unwrap_or(&inputs.image)
 }
 
-fn open(name: &str, inputs: &Inputs, images: &Images) -> Result<Opened> {
+fn open<T>(
+    name: &str,
+    inputs: &Inputs,
+    images: &Images,
+    read: fn(&Place, &Registries) -> cnb_oci::Result<T>,
+) -> Result<Opened<T>> {
     let reference = Reference::parse(name)?;
     if inputs.use_daemon {
         let found = images.find(name)?.ok_or_else(|| {
@@ -95,7 +103,7 @@ fn open(name: &str, inputs: &Inputs, images: &Images) -> Result<Opened> {
         })?;
         return Ok(Opened::Daemon(reference, found));
     }
-    let source = Source::read(&Place::Registry(reference), &images.registries).context(name)?;
+    let source = read(&Place::Registry(reference), &images.registries).context(name)?;
     Ok(Opened::Registry(Box::new(source)))
 }
 
@@ -122,14 +130,14 @@ fn run_image_name(
 }
 
 /// `run_images` has one for each image of the tree.
-fn rebase(tree: &mut Tree, run_images: &[Opened], rules: Rules, force: bool) -> Result<()> {
+fn rebase(tree: &mut Tree, run_images: &[Opened<Offer>], rules: Rules, force: bool) -> Result<()> {
     let (rebasing, mut notes) = (Rebasing::new(rules), Notes::new(force, "-force"));
     let mut run_images = run_images.iter();
     let result = edit_each(tree, &mut notes, |image: &mut Image, notes| {
         let base = match run_images.next() {
-            Some(Opened::Registry(source)) => Base::in_source(source, &image.config.platform())?,
+            Some(Opened::Registry(source)) => Base::offered(source, &image.config.platform())?,
             Some(Opened::Daemon(name, found)) => Base {
-                image: &found.image,
+                image: found.image.clone(),
                 name: Some(name),
                 id: BaseId::Hex(&found.id),
             },
@@ -148,7 +156,7 @@ fn rebase(tree: &mut Tree, run_images: &[Opened], rules: Rules, force: bool) -> 
 }
 
 /// Go would replace an index by one platform's image.
-fn save_index(app: &Opened, tags: &[&str], images: &Images) -> Result<ImageReport> {
+fn save_index(app: &Opened<Source>, tags: &[&str], images: &Images) -> Result<ImageReport> {
     let mut report = ImageReport::default();
     let Opened::Registry(source) = app else {
         return Err(Error::new("the daemon cannot hold an index"));

@@ -45,7 +45,7 @@ impl Rebase {
                 Some(place) => self.run_images.open(place, registries),
                 None => (self.run_images).recorded(&app.lifecycle, &job.image, near, registries),
             }?;
-            let base = Base::in_source(&run_image, &app.image.config.platform())?;
+            let base = Base::offered(&run_image, &app.image.config.platform())?;
             self.rebasing.replace_base(&mut app, &base, notes)?;
             match &self.swap {
                 Some(swap) => swap.apply(&mut app, notes)?,

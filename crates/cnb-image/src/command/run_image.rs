@@ -7,21 +7,21 @@ use cnb_spec::rebase::Rules;
 
 use crate::error::{Error, Result};
 use crate::memo::Memo;
+use crate::place::offer::Offer;
 use crate::place::registry::Registries;
-use crate::place::transfer::Source;
 use crate::place::{Place, Reference};
 
 /// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
 #[derive(Default)]
 pub(crate) struct RunImages {
-    by_place: Memo<Place, Arc<Source>>,
+    by_place: Memo<Place, Arc<Offer>>,
     /// By the candidates, so that a dead mirror is waited for once and not for every image.
-    chosen: Memo<Vec<Place>, Arc<Source>>,
+    chosen: Memo<Vec<Place>, Arc<Offer>>,
 }
 
 impl RunImages {
-    pub(crate) fn open(&self, place: &Place, registries: &Registries) -> Result<Arc<Source>> {
-        let read = || Source::read(place, registries).map(Arc::new);
+    pub(crate) fn open(&self, place: &Place, registries: &Registries) -> Result<Arc<Offer>> {
+        let read = || Offer::open(place, registries).map(Arc::new);
         (self.by_place.get(place.clone(), read))
             .map_err(|error| error.within(format_args!("run image {place}")))
     }
@@ -34,7 +34,7 @@ impl RunImages {
         app: &Place,
         near: &Place,
         registries: &Registries,
-    ) -> Result<Arc<Source>> {
+    ) -> Result<Arc<Offer>> {
         let names = Rules::Own.recorded_names(lifecycle);
         let names = names.unwrap_or_default().into_iter();
         let mut names: Vec<_> = names.filter_map(|it| Reference::parse(it).ok()).collect();
@@ -52,7 +52,7 @@ impl RunImages {
             .get(places.clone(), || self.first_readable(&places, registries))
     }
 
-    fn first_readable(&self, places: &[Place], registries: &Registries) -> Result<Arc<Source>> {
+    fn first_readable(&self, places: &[Place], registries: &Registries) -> Result<Arc<Offer>> {
         let mut failures = Vec::new();
         for place in places {
             match self.open(place, registries) {

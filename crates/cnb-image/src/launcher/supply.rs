@@ -14,8 +14,8 @@ use crate::image::config::{Config, Platform};
 use crate::image::{Image, look_up};
 use crate::memo::Memo;
 use crate::place::Place;
+use crate::place::offer::Offer;
 use crate::place::registry::Registries;
-use crate::place::transfer::Source;
 
 /// Where launchers come from.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub enum LauncherSource {
 pub(crate) enum Supply {
     Files(Vec<Arc<Launcher>>),
     /// Its layers are read when an image first needs the launcher for their CPU.
-    Image(Box<Source>, Memo<String, Arc<Launcher>>),
+    Image(Box<Offer>, Memo<String, Arc<Launcher>>),
 }
 
 impl Supply {
@@ -41,7 +41,7 @@ impl Supply {
                 read_files(&[beside_this_program("launcher", "cnb-launcher")?]).map(Self::Files)
             }
             LauncherSource::Files(paths) => read_files(paths).map(Self::Files),
-            LauncherSource::Image(place) => Source::read(place, registries)
+            LauncherSource::Image(place) => Offer::open(place, registries)
                 .map(|source| Self::Image(Box::new(source), Memo::default()))
                 .map_err(|error| error.within(format_args!("launcher image {place}"))),
         }
@@ -54,8 +54,8 @@ impl Supply {
             Self::Files(launchers) => launchers,
             Self::Image(source, read) => &vec![read.get(platform.to_string(), || {
                 let name = source.place.to_string();
-                (source.tree.image_for(platform))
-                    .and_then(|image| from_image(name.clone(), image).map(Arc::new))
+                (source.image_for(platform))
+                    .and_then(|image| from_image(name.clone(), &image).map(Arc::new))
                     .map_err(|error| error.within(format_args!("launcher image {name}")))
             })?],
         };

@@ -16,8 +16,8 @@ use crate::launcher::supply::{beside_this_program, check_linux, wrong_cpu};
 use crate::limits;
 use crate::memo::Memo;
 use crate::place::Place;
+use crate::place::offer::Offer;
 use crate::place::registry::Registries;
-use crate::place::transfer::Source;
 
 const DESCRIPTOR: &str = "/lifecycle.toml";
 
@@ -34,7 +34,7 @@ pub enum LifecycleSource {
 
 pub(crate) enum Supply {
     Files(Vec<Arc<Lifecycle>>),
-    Image(Box<Source>, Memo<String, Arc<Lifecycle>>),
+    Image(Box<Offer>, Memo<String, Arc<Lifecycle>>),
 }
 
 impl Supply {
@@ -44,7 +44,7 @@ impl Supply {
                 read_files(&[beside_this_program("lifecycle", "cnb-lifecycle")?]).map(Self::Files)
             }
             LifecycleSource::Files(paths) => read_files(paths).map(Self::Files),
-            LifecycleSource::Image(place) => Source::read(place, registries)
+            LifecycleSource::Image(place) => Offer::open(place, registries)
                 .map(|source| Self::Image(Box::new(source), Memo::default()))
                 .map_err(|error| error.within(format_args!("lifecycle image {place}"))),
         }
@@ -57,8 +57,8 @@ impl Supply {
             Self::Files(lifecycles) => lifecycles,
             Self::Image(source, read) => &vec![read.get(platform.to_string(), || {
                 let name = source.place.to_string();
-                (source.tree.image_for(platform))
-                    .and_then(|image| from_image(name.clone(), image).map(Arc::new))
+                (source.image_for(platform))
+                    .and_then(|image| from_image(name.clone(), &image).map(Arc::new))
                     .map_err(|error| error.within(format_args!("lifecycle image {name}")))
             })?],
         };

@@ -44,6 +44,11 @@ pub fn edit_each(
     notes: &mut Notes,
     mut edit: impl FnMut(&mut Image, &mut Notes) -> Result<()>,
 ) -> Result<()> {
+    for platform in tree.absent() {
+        notes.warn(format!(
+            "the index lists {platform}, which is not there and stays as it is"
+        ));
+    }
     let is_index = matches!(tree, Tree::Index(_));
     tree.images_mut().into_iter().try_for_each(|image| {
         let platform = image.config.platform();

@@ -5,7 +5,7 @@ use cnb_oci::image::Image;
 use cnb_oci::image::config::{Config, Platform};
 use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
-use cnb_oci::place::transfer::Source;
+use cnb_oci::place::offer::Offer;
 use cnb_oci::{Digest, Error, Result};
 use cnb_spec::api::Api;
 use cnb_spec::labels::{LifecycleLabel, Role};
@@ -18,24 +18,25 @@ use super::{LAUNCHER, link};
 
 /// The new run image.
 pub struct Base<'a> {
-    pub image: &'a Image,
+    pub image: Image,
     /// A layout and an archive have none.
     pub name: Option<&'a Reference>,
     pub id: BaseId<'a>,
 }
 
 pub enum BaseId<'a> {
-    Manifest(&'a Digest),
+    /// The digest of the image's own manifest.
+    Manifest,
     /// An image ID. Go records it without its algorithm.
     Hex(&'a str),
 }
 
 impl<'a> Base<'a> {
-    pub fn in_source(source: &'a Source, platform: &Platform) -> Result<Self> {
-        let image = (source.tree.image_for(platform))
+    pub fn offered(source: &'a Offer, platform: &Platform) -> Result<Self> {
+        let image = (source.image_for(platform))
             .map_err(|error| error.within(format_args!("run image {}", source.place)))?;
         let id = if source.place.holds_manifests() {
-            BaseId::Manifest(image.stored_digest())
+            BaseId::Manifest
         } else {
             BaseId::Hex(source.digest.hex())
         };
@@ -68,9 +69,9 @@ impl Rebasing {
         let old_length = app.base_length()?;
         self.check(app, base, notes)?;
 
-        app.image.replace_base(old_length, base.image);
+        app.image.replace_base(old_length, &base.image);
         if self.rules != Rules::Own {
-            app.image.forget_origin(base.image);
+            app.image.forget_origin(&base.image);
         }
         for prefix in self.rules.base_label_prefixes() {
             let labels = base.image.config.labels_under(prefix);
@@ -164,9 +165,10 @@ fn record(app: &mut App, base: &Base) {
     let recorded = app.lifecycle.run_image_names().concat();
     let recorded = recorded.first().and_then(|it| Reference::parse(it).ok());
     let name = base.name.or(recorded.as_ref());
+    let digest = base.image.stored_digest();
     let (reference, digest) = match base.id {
         BaseId::Hex(id) => (id.to_owned(), None),
-        BaseId::Manifest(digest) => (
+        BaseId::Manifest => (
             name.map_or_else(|| digest.to_string(), |name| name.pinned_to(digest)),
             Some(digest.as_str()),
         ),
