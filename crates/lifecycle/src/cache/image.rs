@@ -25,7 +25,6 @@ use cnb_spec::json;
 
 use crate::error::{Context, Result};
 use crate::inputs::Inputs;
-use crate::pending::*;
 use crate::progress;
 use crate::ship::{Destination, Form, Packed};
 
@@ -217,9 +216,7 @@ fn with_another_digest(layer: &Layer) -> Result<Layer> {
     Ok(Layer::new(descriptor, blob, layer.diff_id.clone()))
 }
 
-trait PendingDelete {
     fn delete(&self, _: &Digest) -> cnb_oci::Result<()> {
         todo!()
     }
 }
-impl PendingDelete for Repository {}

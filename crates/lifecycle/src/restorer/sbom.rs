@@ -1,0 +1,130 @@
+//! SBOMs of earlier builds: unpacked under `sbom/`, then handed to the buildpacks that wrote them.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use cnb_oci::Digest;
+use cnb_oci::image::Image;
+use cnb_oci::tar::extract::{remove_tree, unpack_layer};
+use cnb_spec::buildpack::Group;
+
+use crate::cache::Cache;
+use crate::error::{Context, Error, Result};
+use crate::inputs::Inputs;
+
+fn are_restored(inputs: &Inputs) -> bool {
+    inputs.api.has_sbom_layers() && !inputs.skip_layers
+}
+
+fn folder(inputs: &Inputs, kind: &str) -> PathBuf {
+    inputs.layers_dir.join("sbom").join(kind)
+}
+
+/// The analyzer's part. A layer that cannot be fetched is an error, since the SBOMs of reused
+/// layers would be lost for good. One with the wrong content will never get better.
+pub(crate) fn from_previous(inputs: &Inputs, image: &Image, sha: &str) -> Result<()> {
+    if !are_restored(inputs) {
+        return Ok(());
+    }
+    info!("Restoring data for SBOM from previous image");
+    debug!("Retrieving previous image SBOM layer for {sha:?}");
+    let position = Digest::parse(sha).and_then(|diff_id| image.position(&diff_id));
+    let layer = (position.and_then(|position| image.layers.get(position)))
+        .ok_or_else(|| Error::new(format_args!("failed to find layer with diff ID {sha:?}")))?;
+    match unpack_layer(layer, &folder(inputs, "launch")) {
+        Err(error) if is_in_the_content(&error) => {
+            warning!("Skipping the SBOM layer of the previous image: {error}");
+            Ok(())
+        }
+        result => Ok(result?),
+    }
+}
+
+fn is_in_the_content(error: &cnb_oci::Error) -> bool {
+    use cnb_oci::Error::{DigestMismatch, Io, Refused, TooLarge};
+    match error {
+        Refused(_) | DigestMismatch { .. } | TooLarge { .. } => true,
+        Io { source, .. } => matches!(
+            source.kind(),
+            ErrorKind::InvalidData | ErrorKind::NotADirectory | ErrorKind::AlreadyExists
+        ),
+        _ => false,
+    }
+}
+
+pub(super) fn from_cache(inputs: &Inputs, cache: &Cache) {
+    let sha = &cache.metadata().sbom.sha;
+    if !inputs.api.has_sbom_layers() || sha.is_empty() {
+        return;
+    }
+    // Go says so even where it skips the layers.
+    info!("Restoring data for SBOM from cache");
+    if are_restored(inputs) {
+        debug!("Retrieving SBOM layer data for {sha:?}");
+        if let Err(error) = cache.restore(sha, &folder(inputs, "cache")) {
+            warning!("Skipping restore of the cached SBOMs: {error}");
+        }
+    }
+}
+
+/// Copies `sbom/KIND/BUILDPACK/LAYER/sbom.*json` to `BUILDPACK/LAYER.sbom.*json`, and removes
+/// `sbom/`. A layer that was dropped gets none.
+pub(super) fn hand_out(inputs: &Inputs, group: &Group, dropped: &[PathBuf]) -> Result<()> {
+    if !are_restored(inputs) {
+        return Ok(());
+    }
+    if let Err(error) = copy_all(inputs, "cache", group, dropped) {
+        warning!("Skipping restore of the cached SBOMs: {error}");
+    }
+    let copied = copy_all(inputs, "launch", group, dropped);
+    let _ = remove_tree(&inputs.layers_dir.join("sbom"));
+    copied
+}
+
+fn copy_all(inputs: &Inputs, kind: &str, group: &Group, dropped: &[PathBuf]) -> Result<()> {
+    let top = folder(inputs, kind);
+    for buildpack in names_in(&top) {
+        let home = inputs.layers_dir.join(&buildpack);
+        // As in Go, one that got nothing else back has no folder, and gets no SBOM.
+        if !(group.group.iter().any(|it| buildpack == *it.folder()) && home.is_dir()) {
+            continue;
+        }
+        let layers = names_in(&top.join(&buildpack)).into_iter();
+        for layer in layers.filter(|layer| !dropped.contains(&home.join(layer))) {
+            let source = top.join(&buildpack).join(&layer);
+            for file in names_in(&source).into_iter().filter(|it| is_sbom(it)) {
+                let target = home.join([&*layer, &*file].join(OsStr::new(".")));
+                copy(&source.join(file), &target).at(&target)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_sbom(name: &OsStr) -> bool {
+    name.as_bytes().starts_with(b"sbom.") && name.as_bytes().ends_with(b"json")
+}
+
+/// Nothing, unless `folder` is one: a link in a layer may lead anywhere.
+fn names_in(folder: &Path) -> Vec<OsString> {
+    let is_folder = fs::symlink_metadata(folder).is_ok_and(|it| it.is_dir());
+    let entries = is_folder.then(|| fs::read_dir(folder).ok()).flatten();
+    let entries = entries.into_iter().flatten().flatten();
+    entries.map(|entry| entry.file_name()).collect()
+}
+
+/// Follows no link at either end. A restored layer can be one, with the target's name.
+fn copy(source: &Path, target: &Path) -> io::Result<()> {
+    if !fs::symlink_metadata(source)?.is_file() {
+        return Ok(());
+    }
+    let mut source = File::open(source)?;
+    let _ = fs::remove_file(target);
+    let copied = io::copy(&mut source, &mut File::create_new(target)?);
+    copied
+        .map(drop)
+        .inspect_err(|_| drop(fs::remove_file(target)))
+}
