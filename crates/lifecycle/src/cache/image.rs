@@ -215,8 +215,3 @@ fn with_another_digest(layer: &Layer) -> Result<Layer> {
     let descriptor = media::describe(Object::new(), media::media_type(&layer.descriptor), &blob);
     Ok(Layer::new(descriptor, blob, layer.diff_id.clone()))
 }
-
-    fn delete(&self, _: &Digest) -> cnb_oci::Result<()> {
-        todo!()
-    }
-}
