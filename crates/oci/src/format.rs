@@ -3,5 +3,4 @@
 pub mod docker_archive;
 pub mod json;
 pub mod layer_tar;
-pub mod tar_writer;
 pub mod text;

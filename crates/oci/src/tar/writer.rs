@@ -8,10 +8,8 @@ use std::io::{self, Read, Write};
 use tar::{EntryType, Header, PaxExtensions};
 
 use super::header::{self, BLOCK, Format, Kind, Owner};
-use crate::format::layer_tar::absolute;
+use crate::format::layer_tar::{EXTENDED_HEADER, absolute};
 use crate::limits;
-
-const EXTENDED_HEADER: &str = "an extended tar header";
 
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
@@ -155,5 +153,25 @@ mod tests {
         writer.rewrite(&old[..], decide).unwrap();
         writer.finish().unwrap();
         assert_eq!(bytes, tar_of(&["/short", &kept]));
+    }
+
+    #[test]
+    fn unusual_entries_keep_the_bytes_that_users_have_stored() {
+        let long = format!("/{}/{}", "d".repeat(98), "f".repeat(50));
+        let mut bytes = Vec::new();
+        let mut writer = TarWriter::new(&mut bytes);
+        for path in ["/short", "/é", &long] {
+            for uid in [1000, 1 << 21] {
+                for item in [Item::Folder, Item::Program(b"1"), Item::Symlink(path)] {
+                    let owner = Owner { uid, gid: 1 };
+                    writer.add(path.as_bytes(), item, owner).unwrap();
+                }
+            }
+        }
+        writer.finish().unwrap();
+        assert_eq!(
+            crate::Digest::of(&bytes).hex(),
+            "88fecc6f5069ef86331666c94f19d39a18f3e16597d4e8b65d5a45e008ae8711"
+        );
     }
 }
