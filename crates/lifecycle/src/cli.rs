@@ -1,5 +1,190 @@
-//! The command line.
+//! The command line: which phase, its inputs, the drop from root, and the exit code.
 
-pub fn main() -> std::process::ExitCode {
-    todo!()
+mod flags;
+mod resolve;
+mod settings;
+
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+use std::process::ExitCode;
+
+use cnb_spec::api::{Api, Phase, PlatformApi};
+
+use self::flags::Request;
+use self::settings::Given;
+use crate::daemon::Daemon;
+use crate::error::{Code, Context, Error, Result};
+use crate::images::Images;
+use crate::inputs::Inputs;
+use crate::log::{self, Level};
+use crate::{analyzer, builder, buildpack, creator, detector, exporter, modes, privilege, rebaser, restorer};
+
+const PLATFORM_API: &str = "CNB_PLATFORM_API";
+
+/// Each phase, with its name as a program and as a subcommand.
+const PHASES: [(Phase, &str, &str); 7] = [
+    (Phase::Detect, "detector", "detect"),
+    (Phase::Analyze, "analyzer", "analyze"),
+    (Phase::Restore, "restorer", "restore"),
+    (Phase::Build, "builder", "build"),
+    (Phase::Export, "exporter", "export"),
+    (Phase::Rebase, "rebaser", "rebase"),
+    (Phase::Create, "creator", "create"),
+];
+
+/// Runs the phase that the program's name or first argument names. Call it before any thread starts.
+pub fn main(arguments: &[OsString]) -> ExitCode {
+    cnb_oci::sys::use_built_in_name_services();
+    let mut api = None;
+    let Err(error) = start(arguments, &mut api) else {
+        return ExitCode::SUCCESS;
+    };
+    log::failure(&error, &error.hints);
+    ExitCode::from(error.code.unwrap_or(Code::Failed).number(api))
+}
+
+fn start(words: &[OsString], api: &mut Option<PlatformApi>) -> Result<()> {
+    let (program, mut words) = match words.split_first() {
+        Some((program, words)) => (Path::new(program).file_stem().unwrap_or_default(), words),
+        None => (OsStr::new(""), words),
+    };
+    let mut named = PHASES.iter().find(|(_, name, _)| program == *name);
+    let mut typed = program;
+    if named.is_none() && program != "extender" {
+        let Some((first, rest)) = words.split_first() else {
+            return Err(with_usage(Error::new("failed to parse arguments")));
+        };
+        match first.to_str() {
+            Some("-version" | "--version") => return Ok(print_version()),
+            Some("-h" | "-help" | "--help") => return Ok(info!("{}", usage())),
+            _ => {}
+        }
+        (typed, words) = (Path::new(first).file_name().unwrap_or_default(), rest);
+        named = PHASES.iter().find(|(.., name)| typed == *name);
+    }
+    let api = *api.insert(platform_api()?);
+    let (phase, name, _) = *named.ok_or_else(|| unknown_phase(typed))?;
+    match flags::parse(words, phase, api)? {
+        Request::Help => Ok(log::plain(flags::usage(name, phase, api))),
+        Request::Run(given) if given.switch("version") => Ok(print_version()),
+        Request::Run(given) => {
+            set_up_log(&given)?;
+            debug!("Starting {}...", typed.display());
+            run(phase, &given)
+        }
+    }
+}
+
+fn run(phase: Phase, given: &Given) -> Result<()> {
+    privilege::hide_from_buildpacks()?;
+    buildpack::supervise::start()?;
+    debug!("Parsing inputs...");
+    let mut inputs = resolve::inputs(phase, given)?;
+    debug!("Ensuring privileges...");
+    match phase {
+        Phase::Detect => return privilege::refuse_root("detect").and_then(|()| detector::run(&inputs)),
+        Phase::Build => return privilege::refuse_root("build").and_then(|()| builder::run(&inputs)),
+        _ => {}
+    }
+    // Go's rebaser first meets the logins while it opens the app image.
+    let opens_app = phase == Phase::Rebase && !inputs.use_daemon;
+    let images = Images::connect(&inputs, if opens_app { Code::Rebase } else { Code::Failed })?;
+    if opens_app {
+        images.read_logins(rebaser::logins_needed(&inputs, &images).iter().map(String::as_str));
+    }
+    become_user(phase, &mut inputs, &images)?;
+    debug!("Executing command...");
+    match phase {
+        Phase::Analyze => analyzer::run(&inputs, &images),
+        Phase::Restore => restorer::run(&inputs, &images),
+        Phase::Export => exporter::run(&inputs, &images),
+        Phase::Rebase => rebaser::run(&inputs, &images),
+        _ => creator::run(&inputs, &images),
+    }
+}
+
+fn become_user(phase: Phase, inputs: &mut Inputs, images: &Images) -> Result<()> {
+    let layers = Some(inputs.layers_dir.as_path());
+    let (cache, launch_cache) = (inputs.cache_dir.as_deref(), inputs.launch_cache_dir.as_deref());
+    let volumes = match phase {
+        Phase::Analyze | Phase::Create => vec![layers, cache, launch_cache],
+        Phase::Restore => vec![layers, cache],
+        Phase::Export => vec![cache, launch_cache],
+        _ => Vec::new(),
+    };
+    let (uid, gid) = (inputs.uid, inputs.gid);
+    for volume in volumes.into_iter().flatten() {
+        privilege::hand_over(volume, uid, gid).failed_to("chown volumes", Code::Failed)?;
+    }
+    privilege::drop_to(uid, gid, images.daemon().and_then(Daemon::socket_group))
+        .failed_to(format_args!("exec as user {uid}:{gid}"), Code::Failed)?;
+    if phase == Phase::Create {
+        inputs.user_env = privilege::environment_of(uid)
+            .failed_to(format_args!("set environment for user {uid}"), Code::Failed)?;
+    }
+    Ok(())
+}
+
+fn platform_api() -> Result<PlatformApi> {
+    let text = env::var_os(PLATFORM_API).unwrap_or_default();
+    let text = text.to_string_lossy();
+    let refused = |message: String| {
+        let supported: Vec<_> = PlatformApi::supported().map(|it| it.to_string()).collect();
+        Error::new(message)
+            .code(Code::PlatformApi)
+            .hint(format_args!("set {PLATFORM_API} to one of {}", supported.join(", ")))
+    };
+    let incompatible = || {
+        refused(format!(
+            "failed to set platform API: platform API version '{text}' is incompatible with the lifecycle"
+        ))
+    };
+    if text.trim().is_empty() {
+        return Err(refused(format!(
+            "failed to get platform API version; please set '{PLATFORM_API}' to specify the desired platform API version"
+        )));
+    }
+    let api = Api::parse(&text).map(PlatformApi);
+    let api = api.ok_or_else(|| refused(format!("failed to parse platform API '{text}'")))?;
+    let allowed = PlatformApi::supported().any(|it| it == api)
+        && (!api.is_deprecated()
+            || modes::allows_deprecated(format_args!("Platform requested deprecated API '{text}'")));
+    allowed.then_some(api).ok_or_else(incompatible)
+}
+
+fn set_up_log(given: &Given) -> Result<()> {
+    log::set_color(!given.switch("no-color"));
+    let name = given.text("log-level");
+    log::set_level(Level::parse(&name).ok_or_else(|| {
+        Error::new(format_args!("failed to parse log level: invalid level '{name}'"))
+            .hint("-log-level and CNB_LOG_LEVEL take debug, info, warn or error")
+    })?);
+    for word in given.words.iter().filter(|word| word.starts_with('-')) {
+        warning!(
+            "unconsumed flag-like positional arg: \n\t{word}\n\t This will not be interpreted as a flag.\n\t \
+             Did you mean to put this before the first positional argument?"
+        );
+    }
+    Ok(())
+}
+
+fn print_version() {
+    info!("{}", env!("CARGO_PKG_VERSION"));
+}
+
+fn usage() -> String {
+    let names: Vec<_> = PHASES.iter().map(|(.., name)| *name).collect();
+    format!("usage: lifecycle {} [FLAG]... [IMAGE]...; -help after a phase lists its flags", names.join("|"))
+}
+
+fn with_usage(error: Error) -> Error {
+    error.code(Code::InvalidArgs).hint(usage())
+}
+
+fn unknown_phase(name: &OsStr) -> Error {
+    if name == "extend" || name == "extender" {
+        return modes::no_extensions("failed to extend");
+    }
+    with_usage(Error::new(format_args!("failed to recognize phase: {}", name.display())))
 }

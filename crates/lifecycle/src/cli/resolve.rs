@@ -1,0 +1,242 @@
+//! From a command line to checked inputs, before any image is touched.
+
+use std::env;
+use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Component, Path, PathBuf};
+
+use cnb_oci::place::Reference;
+use cnb_spec::api::Phase;
+use cnb_spec::platform::RunImageNames;
+use nix::unistd::{getgid, getuid};
+
+use super::settings::{Given, LAYERS};
+use crate::error::{Code, Context, Error, Result};
+use crate::inputs::Inputs;
+use crate::{files, modes};
+
+pub(super) fn inputs(phase: Phase, given: &Given) -> Result<Inputs> {
+    check_word_count(phase, given.words.len()).failed_to("parse arguments", Code::InvalidArgs)?;
+    let resolved = collect(phase, given).and_then(|mut inputs| {
+        complete(phase, given, &mut inputs)?;
+        Ok(inputs)
+    });
+    let inputs = resolved.failed_to("resolve inputs", Code::InvalidArgs)?;
+    if inputs.use_layout && matches!(phase, Phase::Analyze | Phase::Export | Phase::Create) {
+        modes::guard_experimental("export to OCI layout format")?;
+        if inputs.layout_dir.as_os_str().is_empty() {
+            let error = Error::new("-layout needs -layout-dir or CNB_LAYOUT_DIR");
+            return Err(error.failed_to("resolve inputs", Code::InvalidArgs));
+        }
+    }
+    Ok(inputs)
+}
+
+fn check_word_count(phase: Phase, count: usize) -> Result<()> {
+    let problem = match (phase, count) {
+        (Phase::Detect | Phase::Build, 1..) => "received unexpected arguments".to_owned(),
+        (Phase::Restore, 1..) => "received unexpected Args".to_owned(),
+        (Phase::Analyze | Phase::Create, 0 | 2..) => format!("received {count} arguments, but expected 1"),
+        (Phase::Export | Phase::Rebase, 0) => "at least one image argument is required".to_owned(),
+        _ => return Ok(()),
+    };
+    Err(Error::new(problem).hint("flags come first, then the image; -help shows the form"))
+}
+
+fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
+    let folder = |flag| absolute(Path::new(&given.value(flag)));
+    let optional_folder = |flag| given.optional(flag).map(|_| folder(flag)).transpose();
+    let file = |flag| under_layers(&given.value(flag), &given.value("layers"));
+    let order_path = match file("order") {
+        path if given.value("order") == "<layers>/order.toml" && !path.exists() => "/cnb/order.toml".into(),
+        path => path,
+    };
+    // The rebaser writes no layer, so it has no need of a user.
+    let own = (phase == Phase::Rebase).then(|| (getuid().as_raw(), getgid().as_raw()));
+    let skips = ["skip-layers", "skip-restore"];
+    let skip_flag = skips.into_iter().find(|flag| given.flags.contains_key(flag));
+    let mut words = given.words.iter().cloned();
+    Ok(Inputs {
+        api: given.api,
+        uid: given.number("uid").unwrap_or(own.unwrap_or_default().0),
+        gid: given.number("gid").unwrap_or(own.unwrap_or_default().1),
+        exec_env: (env::var_os("CNB_EXEC_ENV").filter(|it| !it.is_empty()))
+            .map_or("production".to_owned(), |it| it.to_string_lossy().into_owned()),
+        app_dir: folder("app")?,
+        build_config_dir: folder("build-config")?,
+        buildpacks_dir: folder("buildpacks")?,
+        extended_dir: file("extended"),
+        launcher_sbom_dir: given.value("launcher-sbom").into(),
+        layers_dir: folder("layers")?,
+        layout_dir: given.value("layout-dir").into(),
+        platform_dir: folder("platform")?,
+        cache_dir: optional_folder("cache-dir")?,
+        launch_cache_dir: optional_folder("launch-cache")?,
+        analyzed_path: file("analyzed"),
+        group_path: file("group"),
+        launcher_path: given.value("launcher").into(),
+        order_path,
+        plan_path: file("plan"),
+        project_metadata_path: file("project-metadata"),
+        report_path: file("report"),
+        run_path: given.value("run").into(),
+        stack_path: given.value("stack").into(),
+        system_path: given.value("system").into(),
+        image: words.next().unwrap_or_default(),
+        more_tags: given.list("tag").into_iter().chain(words).collect(),
+        previous_image: given.optional("previous-image"),
+        run_image: given.optional("run-image"),
+        run_image_choices: None,
+        build_image: given.optional("build-image"),
+        cache_image: given.optional("cache-image"),
+        insecure_registries: given.list("insecure-registry"),
+        process_type: given.optional("process-type"),
+        force: given.switch("force"),
+        skip_layers: skip_flag.map_or_else(|| skips.iter().any(|it| given.switch(it)), |it| given.switch(it)),
+        use_daemon: given.switch("daemon"),
+        use_layout: given.switch("layout") && phase != Phase::Rebase,
+        user_env: Vec::new(),
+    })
+}
+
+fn complete(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
+    let has_cache = inputs.cache_dir.is_some() || inputs.cache_image.is_some();
+    if !has_cache && inputs.api.has_flag(phase, "cache-dir") {
+        warning!("No cached data will be used, no cache specified.");
+    }
+    if matches!(phase, Phase::Detect | Phase::Restore | Phase::Build) {
+        return Ok(());
+    }
+    if inputs.image.is_empty() {
+        return Err(Error::new("image argument is required"));
+    }
+    settle_run_image(phase, given, inputs)?;
+    if phase != Phase::Rebase && inputs.launch_cache_dir.is_some() && !inputs.use_daemon {
+        warning!("Ignoring -launch-cache, only intended for use with -daemon");
+    }
+    if matches!(phase, Phase::Analyze | Phase::Create) {
+        inputs.previous_image.get_or_insert_with(|| inputs.image.clone());
+        if given.switch("parallel") && !has_cache {
+            warning!("Parallel export has been enabled, but it has not taken effect because no cache has been specified.");
+        }
+    }
+    check_names(inputs)
+}
+
+fn settle_run_image(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
+    let by_flag = given.stated("run-image").unwrap_or_default() != Given::variable("run-image").unwrap_or_default();
+    let old_name = given.optional("image");
+    if phase == Phase::Export && inputs.api.analyzes_first() {
+        let moved = "the analyzer chooses the run image; give it -run-image";
+        if by_flag && inputs.run_image.is_some() {
+            return Err(Error::new("-run-image is unsupported").hint(moved));
+        }
+        if old_name.is_some() {
+            return Err(Error::new("-image is unsupported").hint(moved));
+        }
+        let analyzed = files::read_analyzed(&inputs.analyzed_path)?;
+        let reference = analyzed.run_reference().ok_or_else(|| {
+            Error::new("run image not found in analyzed metadata").hint(format_args!(
+                "the analyzer must run first, find the run image, and write {}",
+                inputs.analyzed_path.display()
+            ))
+        })?;
+        inputs.run_image = Some(reference.to_owned());
+        inputs.previous_image = analyzed.previous_reference().map(str::to_owned);
+        return Ok(());
+    }
+    if old_name.is_some() {
+        if by_flag {
+            return Err(Error::new("supply only one of -run-image or (deprecated) -image"));
+        }
+        if phase == Phase::Rebase || inputs.run_image.is_none() {
+            inputs.run_image = old_name;
+        }
+    }
+    let chosen_later = phase == Phase::Rebase || (phase == Phase::Analyze && !inputs.api.analyzes_first());
+    if inputs.run_image.is_some() || chosen_later {
+        return Ok(());
+    }
+    inputs.run_image_choices = Some(builders_run_image(inputs)?);
+    Ok(())
+}
+
+fn builders_run_image(inputs: &Inputs) -> Result<RunImageNames> {
+    let (path, names, kind) = if inputs.api.has_run_file() {
+        let first = files::read_run(&inputs.run_path)?.images.into_iter().next();
+        (&inputs.run_path, first, "run")
+    } else {
+        let names = files::read_stack(&inputs.stack_path)?.run_image;
+        (&inputs.stack_path, Some(names), "stack")
+    };
+    let problem = match names {
+        Some(names) if !names.image.is_empty() => return Ok(names),
+        Some(_) if inputs.api.analyzes_first() => "missing run image metadata (-run-image)".to_owned(),
+        _ => format!("-run-image is required when there is no {kind} metadata available"),
+    };
+    Err(Error::new(problem).hint(format_args!(
+        "name one in {}, with -run-image, or in CNB_RUN_IMAGE",
+        path.display()
+    )))
+}
+
+fn check_names(inputs: &Inputs) -> Result<()> {
+    let others = [&inputs.previous_image, &inputs.build_image, &inputs.run_image, &inputs.cache_image];
+    for name in others.into_iter().flatten() {
+        // A layout's own path names it too.
+        if !(inputs.use_layout && name.starts_with(['/', '.'])) {
+            Reference::parse(name)?;
+        }
+    }
+    let tags = inputs.tags().into_iter().filter(|tag| !tag.is_empty());
+    let tags = tags.map(Reference::parse).collect::<Result<Vec<_>, _>>()?;
+    let mut pairs = tags.iter().zip(tags.iter().skip(1));
+    match pairs.find(|(one, next)| one.registry() != next.registry()) {
+        Some((one, other)) if !inputs.use_daemon => Err(Error::new("writing to multiple registries is unsupported")
+            .hint(format_args!("{one} and {other} are in different ones; copy the image after the build"))),
+        _ => Ok(()),
+    }
+}
+
+fn under_layers(path: &OsString, layers: &OsString) -> PathBuf {
+    let (path, mark) = (path.as_bytes(), LAYERS.as_bytes());
+    let Some(at) = path.windows(mark.len()).position(|window| window == mark) else {
+        return OsString::from_vec(path.to_vec()).into();
+    };
+    let layers = if layers.is_empty() { b"." } else { layers.as_bytes() };
+    OsString::from_vec([&path[..at], layers, &path[at + mark.len()..]].concat()).into()
+}
+
+/// Go's `filepath.Abs`, which resolves `..` in the text alone. The result goes into layers.
+fn absolute(path: &Path) -> Result<PathBuf> {
+    let mut clean = if path.is_absolute() { PathBuf::new() } else { working_directory()? };
+    for part in path.components() {
+        match part {
+            Component::ParentDir => _ = clean.pop(),
+            Component::CurDir => {}
+            part => clean.push(part),
+        }
+    }
+    Ok(clean)
+}
+
+/// Go's `os.Getwd` prefers `PWD`, with its links, if that is the same folder.
+fn working_directory() -> Result<PathBuf> {
+    let real = env::current_dir().context("the working directory")?;
+    match env::var_os("PWD").map(PathBuf::from) {
+        Some(named) if named.is_absolute() && named.canonicalize().is_ok_and(|it| it == real) => absolute(&named),
+        _ => Ok(real),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folders_are_cleaned_as_text() {
+        for (typed, clean) in [("/a/./b//", "/a/b"), ("/a/b/../c", "/a/c"), ("/../a", "/a")] {
+            assert_eq!(absolute(Path::new(typed)).unwrap().as_os_str(), clean);
+        }
+    }
+}

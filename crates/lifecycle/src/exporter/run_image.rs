@@ -1,0 +1,60 @@
+//! What the label says of the run image, for a later rebase.
+
+use cnb_spec::buildpack::BuildMetadata;
+use cnb_spec::platform::{Analyzed, Exported, RunImageNames, RunImageRecord, Stack};
+
+use crate::error::{Code, Context, Error, Result};
+use crate::files;
+use crate::images::{self, Images};
+use crate::inputs::Inputs;
+use crate::stored::Found;
+
+/// The builder's names for the run image. Like Go, it takes the first where none matches.
+pub(super) fn names(inputs: &Inputs, analyzed: &Analyzed) -> Result<RunImageNames> {
+    if !inputs.api.has_run_file() {
+        return Ok(files::read_stack(&inputs.stack_path)?.run_image);
+    }
+    let offered = files::read_run(&inputs.run_path)?.images;
+    let Some(first) = offered.first() else {
+        return Ok(RunImageNames::default());
+    };
+    if let Some(names) = offered.iter().find(|it| images::is_among(analyzed.run_name(), it)) {
+        return Ok(names.clone());
+    }
+    // An extension, run by another lifecycle's detector, may have chosen it.
+    let metadata = BuildMetadata::read(&BuildMetadata::path(&inputs.layers_dir));
+    if metadata.context("failed to read build metadata file")?.extensions.is_empty() {
+        return Ok(first.clone());
+    }
+    Ok(RunImageNames { image: analyzed.run_name().to_owned(), mirrors: Vec::new() })
+}
+
+/// The record of an image that has no layers of its own yet.
+pub(super) fn record(inputs: &Inputs, base: &Found, names: RunImageNames) -> Result<Exported> {
+    let top = base.image.layers.last().ok_or_else(|| {
+        Error::new("get run image top layer SHA: image has no layers")
+            .hint(format_args!("the run image {} needs at least one", base.id))
+    })?;
+    let recorded = if inputs.api.has_run_file() { names.clone() } else { RunImageNames::default() };
+    Ok(Exported {
+        run_image: RunImageRecord {
+            top_layer: top.diff_id.to_string(),
+            reference: base.id.clone(),
+            image: recorded.image,
+            mirrors: recorded.mirrors,
+        },
+        stack: Some(Stack { run_image: names }),
+        ..Exported::default()
+    })
+}
+
+/// Go's exit code depends on where it first misses the image.
+pub(super) fn missing(images: &Images, name: &str) -> Error {
+    let error = Error::new(format_args!("run image {} not found", images.full_name(name)))
+        .hint("check its name, and that it was not deleted since the analysis");
+    if images.are_in_a_registry() {
+        error.failed_to("create new app image", Code::Failed)
+    } else {
+        error.failed_to("export", Code::Export)
+    }
+}
