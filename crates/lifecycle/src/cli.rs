@@ -13,7 +13,7 @@ use cnb_spec::api::{Api, Phase, PlatformApi};
 
 use self::flags::Request;
 use self::settings::Given;
-use crate::daemon::Daemon;
+use crate::daemon::{Daemon, keeper};
 use crate::error::{Code, Context, Error, Result};
 use crate::images::Images;
 use crate::inputs::Inputs;
@@ -35,6 +35,7 @@ const PHASES: [(Phase, &str, &str); 7] = [
 
 /// Runs the phase that the program's name or first argument names. Call it before any thread starts.
 pub fn main(arguments: &[OsString]) -> ExitCode {
+    keeper::serve_if_asked();
     cnb_oci::sys::use_built_in_name_services();
     let mut api = None;
     let Err(error) = start(arguments, &mut api) else {
@@ -93,7 +94,7 @@ fn run(phase: Phase, given: &Given) -> Result<()> {
     if opens_app {
         images.read_logins(rebaser::logins_needed(&inputs, &images).iter().map(String::as_str));
     }
-    become_user(phase, &mut inputs, &images)?;
+    become_user(&mut inputs, &images)?;
     debug!("Executing command...");
     match phase {
         Phase::Analyze => analyzer::run(&inputs, &images),
@@ -104,7 +105,8 @@ fn run(phase: Phase, given: &Given) -> Result<()> {
     }
 }
 
-fn become_user(phase: Phase, inputs: &mut Inputs, images: &Images) -> Result<()> {
+fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
+    let phase = inputs.phase;
     let layers = Some(inputs.layers_dir.as_path());
     let (cache, launch_cache) = (inputs.cache_dir.as_deref(), inputs.launch_cache_dir.as_deref());
     let volumes = match phase {

@@ -57,6 +57,7 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
     let skip_flag = skips.into_iter().find(|flag| given.flags.contains_key(flag));
     let mut words = given.words.iter().cloned();
     Ok(Inputs {
+        phase,
         api: given.api,
         uid: given.number("uid").unwrap_or(own.unwrap_or_default().0),
         gid: given.number("gid").unwrap_or(own.unwrap_or_default().1),
