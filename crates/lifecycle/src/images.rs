@@ -18,7 +18,6 @@ pub(crate) use self::lookup::Lookup;
 use crate::daemon::Daemon;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
-use crate::pending::*;
 use crate::ship::Destination;
 use crate::stored::{Found, Saved, SavedId};
 

@@ -8,7 +8,6 @@ use cnb_oci::memo::lock;
 use cnb_oci::place::registry::Repository;
 
 use crate::error::Result;
-use crate::pending::*;
 use crate::summary::size;
 
 const INTERVAL: Duration = Duration::from_secs(5);

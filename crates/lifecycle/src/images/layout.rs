@@ -14,7 +14,6 @@ use cnb_oci::place::Reference;
 use cnb_oci::place::layout::Layout;
 
 use crate::error::{Context, Result};
-use crate::pending::*;
 use crate::ship::{Destination, Form, Packed};
 use crate::stored::{Found, Saved, SavedId};
 

@@ -13,7 +13,6 @@ use cnb_oci::{Digest, Error as Failure, threads};
 
 use super::{Lookup, REQUESTS_AT_ONCE};
 use crate::error::{Error, Result};
-use crate::pending::*;
 use crate::progress;
 use crate::ship::{Destination, Form, Packed};
 use crate::stored::{Found, Saved, SavedId};
