@@ -57,26 +57,14 @@ impl Repository {
         each(&wanted, self.transfers(), |blob| self.provide(blob)).map(drop)
     }
 
-    /// Asks for each blob, whatever was known of it, and sends again those that are gone and can
-    /// be had from `sources` or from an earlier call. Returns whether there was one, and those
-    /// that cannot be had.
-    pub(super) fn restore(
-        &self,
-        digests: &[Digest],
-        sources: &[Blob],
-    ) -> Result<(bool, Vec<Digest>)> {
-        let earlier = lock(&self.registry.sources).clone();
-        let restored = each(digests, self.transfers(), |digest| {
-            if self.has(digest, &self.to_push())? {
-                return Ok(None);
-            }
-            let mut sources = sources.iter().chain(&earlier);
-            let source = sources.find(|it| it.digest == *digest && !self.keeps(it));
-            let sent = source.map(|blob| self.transfer(blob, self.neighbour(blob), &|_| {}));
-            Ok(Some((digest.clone(), sent.transpose()?.is_some())))
-        })?;
-        let (sent, lost): (Vec<_>, Vec<_>) = restored.into_iter().flatten().partition(|it| it.1);
-        Ok((!sent.is_empty(), lost.into_iter().map(|it| it.0).collect()))
+    /// Copies the blob again, whatever was known of it, from `sources` or from an earlier call.
+    /// Returns whether it could be had. A mount may be what failed, so none is tried.
+    pub(super) fn send_again(&self, digest: &Digest, sources: &[Blob]) -> Result<bool> {
+        let is_source = |blob: &&Blob| blob.digest == *digest && !self.keeps(blob);
+        let earlier = || lock(&self.registry.sources).iter().find(is_source).cloned();
+        let source = sources.iter().find(is_source).cloned().or_else(earlier);
+        let sent = source.map(|blob| self.send_blob(&blob, None, &|_| {}));
+        sent.transpose().map(|sent| sent.is_some())
     }
 
     pub(crate) fn transfers(&self) -> usize {

@@ -1,5 +1,7 @@
 //! Writing manifests and moving tags.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::http::{Body, Method, StatusCode};
@@ -11,12 +13,18 @@ use crate::error::Result;
 use crate::format::json;
 use crate::image::encode::{Encoded, Manifest};
 use crate::limits;
+use crate::place::side_by_side::each;
 
 /// What a refused manifest can be mended with.
 #[derive(Clone, Copy, Default)]
 struct Parts<'a> {
     blobs: &'a [Blob],
     children: &'a [Manifest],
+}
+
+struct Missing {
+    digest: Digest,
+    is_sent: bool,
 }
 
 impl<'a> Parts<'a> {
@@ -69,6 +77,7 @@ impl Repository {
 
     fn put_manifest(&self, name: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
         let bytes = manifest.blob.read(limits::MANIFEST, "manifest")?;
+        let mut named_before = Vec::new();
         // The inner error is that of the mending, which has had its own attempts.
         self.retry(|attempt| {
             let request = attempt.request(Method::PUT, &format!("manifests/{name}"));
@@ -77,54 +86,66 @@ impl Repository {
             if !matches!(response.status.as_u16(), 400 | 404) {
                 return retry::successful(response).map(|_| Ok(()));
             }
-            // Registries differ in the code for a blob that was collected, or never was here.
             let mut refusal = response.refusal();
-            let (is_mended, lost) = match self.mend(&bytes, parts) {
-                Ok(outcome) => outcome,
+            // A registry can miss a blob that it has, while another job stores the same one. If it
+            // names one twice, its answer to a HEAD is what is wrong.
+            let named = refusal.unknown_blobs.clone().unwrap_or_default();
+            let (doubted, new): (Vec<_>, _) =
+                named.into_iter().partition(|it| named_before.contains(it));
+            named_before = new;
+            // Registries differ in the code for a lost blob, so any refusal is looked into.
+            let missing = match self.mend(&bytes, parts, &doubted) {
+                Ok(missing) => missing,
                 Err(error) => return Ok(Err(error)),
             };
-            if let Some(digest) = lost.first() {
-                refusal.text = format!("{}; it no longer has the blob {digest}", refusal.text);
+            if let Some(lost) = missing.iter().find(|it| !it.is_sent) {
+                refusal.text = format!(
+                    "{}; it no longer has the blob {}",
+                    refusal.text, lost.digest
+                );
             }
-            // A registry can also miss a blob that it has, while another job stores the same one.
-            let lacks_a_blob = refusal.codes.iter().any(|it| it.ends_with("BLOB_UNKNOWN"));
-            Err(retry::refused(
-                &response,
-                refusal,
-                is_mended || lacks_a_blob,
-            ))
+            let may_pass = refusal.unknown_blobs.is_some() || missing.iter().any(|it| it.is_sent);
+            Err(retry::refused(&response, refusal, may_pass))
         })?
     }
 
-    /// Sends again what a manifest refers to and the registry lacks. Returns whether there was
-    /// any, and the blobs that cannot be had.
-    fn mend(&self, manifest: &[u8], parts: Parts) -> Result<(bool, Vec<Digest>)> {
+    /// Sends again what a manifest refers to and the registry lacks, or is `doubted` to have.
+    fn mend(&self, manifest: &[u8], parts: Parts, doubted: &[Digest]) -> Result<Vec<Missing>> {
         let document = json::parse_object(manifest, "manifest")?;
-        let digest = |descriptor: &Value| Digest::parse(descriptor["digest"].as_str()?);
-        let listed: Vec<_> = json::list(&document, &["manifests"])
-            .iter()
-            .filter_map(digest)
-            .collect();
-        let mut is_mended = false;
+        let listed = digests(json::list(&document, &["manifests"]).iter());
+        let mut missing = Vec::new();
         for child in parts
             .children
             .iter()
             .filter(|it| listed.contains(&it.blob.digest))
         {
-            let name = child.blob.digest.as_str();
-            if self.current(name)?.is_none() {
-                self.put_manifest(name, child, parts)?;
-                is_mended = true;
+            let digest = child.blob.digest.clone();
+            if self.current(digest.as_str())?.is_none() {
+                self.put_manifest(digest.as_str(), child, parts)?;
+                missing.push(Missing {
+                    digest,
+                    is_sent: true,
+                });
             }
         }
-        let descriptors = json::list(&document, &["layers"])
+        let blobs = json::list(&document, &["layers"])
             .iter()
             .chain(document.get("config"));
-        let held = descriptors.filter(|it| it["urls"].as_array().is_none_or(Vec::is_empty));
-        let mut blobs: Vec<_> = held.filter_map(digest).collect();
-        blobs.sort_by(|a, b| a.as_str().cmp(b.as_str()));
-        blobs.dedup();
-        let (is_restored, lost) = self.restore(&blobs, parts.blobs)?;
-        Ok((is_mended || is_restored, lost))
+        let checked = each(&digests(blobs), self.transfers(), |digest| {
+            if !doubted.contains(digest) && self.has(digest, &self.to_push())? {
+                return Ok(None);
+            }
+            let (digest, is_sent) = (digest.clone(), self.send_again(digest, parts.blobs)?);
+            Ok(Some(Missing { digest, is_sent }))
+        })?;
+        missing.extend(checked.into_iter().flatten());
+        Ok(missing)
     }
+}
+
+/// Each once, without those that are fetched from URLs.
+fn digests<'a>(descriptors: impl Iterator<Item = &'a Value>) -> Vec<Digest> {
+    let held = descriptors.filter(|it| it["urls"].as_array().is_none_or(Vec::is_empty));
+    let texts: BTreeSet<_> = held.filter_map(|it| it["digest"].as_str()).collect();
+    texts.into_iter().filter_map(Digest::parse).collect()
 }

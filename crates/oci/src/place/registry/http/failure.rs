@@ -64,7 +64,9 @@ fn tls_problem(cause: &io::Error) -> Option<String> {
         rustls::Error::General(problem) => return Some(format!("TLS: {problem}")),
         rustls::Error::DecryptError
         | rustls::Error::AlertReceived(Alert::InternalError | Alert::BadRecordMac) => return None,
-        rustls::Error::InvalidCertificate(_) => "; name its CA in SSL_CERT_FILE or certs.d",
+        rustls::Error::InvalidCertificate(_) => {
+            "; name its CA in SSL_CERT_FILE, certs.d or cnb-image's --ca-file"
+        }
         rustls::Error::InvalidMessage(_) => "; plain HTTP needs --insecure-registry",
         rustls::Error::AlertReceived(
             Alert::CertificateRequired | Alert::BadCertificate | Alert::UnknownCA,

@@ -9,6 +9,7 @@ use ureq::http::{self, HeaderMap, StatusCode};
 
 use super::failure::broken;
 use super::url::{Url, form};
+use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::format::json;
 use crate::limits;
@@ -34,7 +35,8 @@ pub(crate) struct Response {
 pub(crate) struct Refusal {
     /// The status, and the server's own reason if that is known to hold no secret.
     pub(crate) text: String,
-    pub(crate) codes: Vec<String>,
+    /// Whether it says that a blob is unknown, and the digests that it gives.
+    pub(crate) unknown_blobs: Option<Vec<Digest>>,
 }
 
 impl Response {
@@ -90,14 +92,12 @@ impl Response {
         let is_secret =
             |text: &str| (self.secrets.iter()).any(|it| !it.is_empty() && text.contains(it));
         let reason = reason.filter(|it| !is_secret(it) && !it.trim().is_empty());
-        let errors = body.iter().filter_map(|body| body["errors"].as_array());
-        let codes = errors.flatten().filter_map(|error| error["code"].as_str());
         Refusal {
             text: match reason {
                 Some(reason) => format!("{} ({})", self.status, one_line(reason)),
                 None => self.status.to_string(),
             },
-            codes: codes.map(str::to_owned).collect(),
+            unknown_blobs: body.as_ref().and_then(unknown_blobs),
         }
     }
 }
@@ -107,6 +107,25 @@ fn reason(body: &Value) -> Option<&str> {
     let others = ["error_description", "details", "message", "error"].map(|key| &body[key]);
     let mut places = [&body["errors"][0]["message"]].into_iter().chain(others);
     places.find_map(|place| place.as_str().filter(|it| !it.is_empty()))
+}
+
+fn unknown_blobs(body: &Value) -> Option<Vec<Digest>> {
+    let is_unknown = |error: &&Value| {
+        error["code"]
+            .as_str()
+            .is_some_and(|it| it.ends_with("BLOB_UNKNOWN"))
+    };
+    let errors: Vec<_> = body["errors"]
+        .as_array()?
+        .iter()
+        .filter(is_unknown)
+        .collect();
+    // The digest may be anywhere in the message or the detail.
+    let text = json::encode(&errors);
+    let digests = text
+        .split("sha256:")
+        .filter_map(|rest| Digest::from_hex(rest.get(..64)?));
+    (!errors.is_empty()).then(|| digests.collect())
 }
 
 fn one_line(text: &str) -> String {
