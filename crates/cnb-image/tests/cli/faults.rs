@@ -13,7 +13,7 @@ use crate::support::launchers::ours;
 use crate::support::need;
 use crate::support::proxy::{Forward, Proxy, count};
 use crate::support::registry::Registry;
-use crate::support::sandbox::Sandbox;
+use crate::support::sandbox::{Run, Sandbox};
 
 #[derive(Clone, Copy, Debug)]
 enum Fault {
@@ -142,7 +142,13 @@ fn a_lasting_fault_ends_the_run_with_the_tag_as_its_exit_code_says() {
                 } else {
                     run.refused(method)
                 };
-                assert!(count(&proxy.take_log(), method, target) <= 7);
+                // The three new blobs travel side by side.
+                let requests = if [steps[2], steps[3]].contains(&(method, target)) {
+                    3
+                } else {
+                    1
+                };
+                assert!(count(&proxy.take_log(), method, target) <= 7 * requests);
             });
         }
     });
@@ -247,7 +253,8 @@ fn retry_after_is_obeyed() {
         forward(request)
     });
     sandbox.swap(&format!("{}/app:v1", proxy.host)).ok();
-    assert_eq!(count(&proxy.take_log(), "PUT", "/blobs/"), 4);
+    // None of the three blobs is refused twice.
+    assert!((4..=6).contains(&count(&proxy.take_log(), "PUT", "/blobs/")));
 }
 
 #[test]
@@ -324,7 +331,16 @@ fn a_request_that_is_never_answered_times_out_and_is_made_again() {
             None => forward(request),
         }
     });
-    sandbox.swap(&format!("{}/app:v1", proxy.host)).ok();
+    let words = format!("swap {}/app:v1 --launcher ours/launcher", proxy.host);
+    let swap = |seconds| {
+        Run::of(
+            sandbox
+                .cnb_command(&words)
+                .env("CNB_REGISTRY_TIMEOUT", seconds),
+        )
+    };
+    swap("soon").refused("CNB_REGISTRY_TIMEOUT");
+    swap("10").ok();
     assert_eq!(registry.digest("app:v1"), Some(swapped));
     drop(release);
 }

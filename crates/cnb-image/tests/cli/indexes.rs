@@ -10,13 +10,14 @@ use crate::support::image::{
 };
 use crate::support::launchers::{AMD64, ARM64, foreign, made_up, ours, sbom};
 use crate::support::need;
+use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
 use crate::support::sandbox::Sandbox;
 
 const INDEX: &str = "application/vnd.oci.image.index.v1+json";
 
 /// The image for amd64 and arm64, and an attestation of the first.
-fn save_index(layout: &Path, image: &Image) {
+pub(crate) fn save_index(layout: &Path, image: &Image) {
     let entry = |image: &Image, os: &str, cpu: &str| {
         let mut image = image.clone();
         (image.config["os"], image.config["architecture"]) = (os.into(), cpu.into());
@@ -37,7 +38,7 @@ fn save_index(layout: &Path, image: &Image) {
     );
 }
 
-fn load_index(layout: &Path) -> (Value, Vec<Image>) {
+pub(crate) fn load_index(layout: &Path) -> (Value, Vec<Image>) {
     let index = read_json(&blob_path(layout, &root_of(layout)["digest"]));
     let entries = index["manifests"].as_array().unwrap().iter();
     let images = entries
@@ -251,4 +252,54 @@ fn a_docker_list_stays_one_and_an_unchanged_index_keeps_its_attestation() {
         [0, 1, 2].map(|at| half[at] == whole[at]),
         [true, false, true]
     );
+}
+
+#[test]
+fn only_the_platform_that_is_needed_is_fetched() {
+    let (registry, sandbox) = (need!(Registry::start()), set_up());
+    save_index(&sandbox.path("run"), &Image::named("run-v2"));
+    for name in ["app", "run"] {
+        let to = registry.at(&format!("{name}:v1"));
+        need!(sandbox.skopeo_copy(&format!("--all oci:{name} docker://{to}")));
+    }
+    let proxy = Proxy::plain(&registry);
+    sandbox.save("one", &Image::named("app-p0.15"));
+    for words in [
+        format!("rebase oci:one --force --run-image {}/run:v1", proxy.host),
+        format!(
+            "swap {}/app:v1 --to docker-archive:a.tar --launcher ours/launcher",
+            proxy.host
+        ),
+        format!(
+            "swap oci:one --force --launcher-image {}/app:v1",
+            proxy.host
+        ),
+    ] {
+        sandbox.cnb(&words).ok();
+        assert_eq!(
+            count(&proxy.take_log(), "GET", "/manifests/sha256"),
+            1,
+            "{words}"
+        );
+    }
+}
+
+#[test]
+fn a_platform_that_is_listed_but_absent_stays_listed() {
+    for absent in ["manifest", "config"] {
+        let sandbox = set_up();
+        let layout = sandbox.path("app");
+        let (before, images) = load_index(&layout);
+        let descriptor = match absent {
+            "manifest" => &before["manifests"][1],
+            _ => &images[1].manifest["config"],
+        };
+        fs::remove_file(blob_path(&layout, &descriptor["digest"])).unwrap();
+        sandbox.cnb("inspect oci:app").ok().says("linux/arm64");
+        sandbox.swap("oci:app").ok().says("linux/arm64");
+        let after = read_json(&blob_path(&layout, &root_of(&layout)["digest"]));
+        assert_eq!(after["manifests"][1], before["manifests"][1]);
+        let swapped = Image::from_descriptor(&layout, &after["manifests"][0]);
+        assert_eq!(swapped.file(LAUNCHER).unwrap().content, ours());
+    }
 }

@@ -2,30 +2,16 @@
 
 use std::sync::Mutex;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
 use crate::support::http::Message;
 use crate::support::image::{Image, LAUNCHER};
 use crate::support::launchers::ours;
+use crate::support::logins::{PASSWORD, basic, install_helper, log_in};
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
 use crate::support::sandbox::{PROGRAM, Run, Sandbox, closed_port, tool};
 use crate::support::{container, need};
-
-const PASSWORD: &str = "s3cret:&pass";
-
-fn basic(password: &str) -> String {
-    BASE64_STANDARD.encode(format!("ci:{password}"))
-}
-
-fn log_in(sandbox: &Sandbox, host: &str, password: &str) {
-    let config = json!({"auths": {host: {"auth": basic(password)}}});
-    sandbox.write(
-        "docker/config.json",
-        format!("\u{feff}{config:#}").replace('\n', "\r\n"),
-    );
-}
 
 /// A registry that wants a password, with a certificate from `ca.crt` or with that very one.
 fn secure_registry(sandbox: &Sandbox, self_signed: bool) -> Option<Registry> {
@@ -211,13 +197,7 @@ fn credentials_come_from_helpers_refresh_tokens_and_the_environment() {
         ),
         ("broken", format!("cat >&2; echo '{answer}'; exit 1")),
     ] {
-        sandbox.write("script", format!("#!/bin/sh\n{script}\n"));
-        sandbox
-            .run(
-                "install",
-                &format!("-D script bin/docker-credential-{name}"),
-            )
-            .ok();
+        install_helper(&sandbox, name, &script);
     }
     let inspect = |config: serde_json::Value, variable: &str| {
         sandbox.write("docker/config.json", config.to_string());

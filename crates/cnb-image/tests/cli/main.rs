@@ -4,14 +4,17 @@
 #![allow(clippy::unwrap_used)]
 
 mod bad_input;
+mod certificates;
 mod daemon;
 mod faults;
 mod fleet;
 mod indexes;
 mod inspect;
+mod keychains;
 mod killed;
 mod link;
 mod logins;
+mod phases;
 mod places;
 mod readers;
 mod rebase;
@@ -19,3 +22,5 @@ mod rebaser;
 mod scanner;
 mod support;
 mod swap;
+mod tokens;
+mod transfers;

@@ -4,8 +4,10 @@ pub(crate) mod container;
 pub(crate) mod http;
 pub(crate) mod image;
 pub(crate) mod launchers;
+pub(crate) mod logins;
 pub(crate) mod proxy;
 pub(crate) mod registry;
+pub(crate) mod relay;
 pub(crate) mod sandbox;
 
 /// Unwraps what a test needs from its machine, or else returns; the skip is already reported.

@@ -1,0 +1,193 @@
+//! The certificates that Go accepts, client certificates, and TLS through proxies.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::process::Command;
+
+use crate::support::http::Message;
+use crate::support::need;
+use crate::support::relay::Relay;
+use crate::support::sandbox::{Run, Sandbox, Server, tool, wait_until};
+
+/// What the one manifest that is served leads to, once the handshake has succeeded.
+const REACHED: &str = "it holds no container image";
+const LEAF: &str = "-extfile names";
+
+fn openssl(sandbox: &Sandbox, words: &str) {
+    sandbox.run("openssl", words).ok();
+}
+
+fn key(curve: &str) -> String {
+    format!("-newkey ec -pkeyopt ec_paramgen_curve:{curve} -nodes")
+}
+
+fn with_ca(curve: &str) -> Option<Sandbox> {
+    let sandbox = tool("openssl").map(|_| Sandbox::new())?;
+    let names = "subjectAltName=IP:127.0.0.1,DNS:registry.test\n";
+    sandbox.write("names", names);
+    sandbox.write(
+        "marked",
+        format!("{names}basicConstraints=critical,CA:TRUE\n"),
+    );
+    sandbox.write("v2/app/manifests/v1", r#"{"manifests":[]}"#);
+    openssl(
+        &sandbox,
+        &format!(
+            "req -x509 {} -keyout ca.key -out ca.crt -subj /CN=ca",
+            key(curve)
+        ),
+    );
+    Some(sandbox)
+}
+
+/// Writes `NAME.key` and `NAME.cert`.
+fn issue(sandbox: &Sandbox, name: &str, curve: &str, flags: &str) {
+    openssl(
+        sandbox,
+        &format!(
+            "req {} -keyout {name}.key -out csr -subj /CN=leaf",
+            key(curve)
+        ),
+    );
+    let ca = "-CA ca.crt -CAkey ca.key -set_serial 1";
+    openssl(
+        sandbox,
+        &format!("x509 -req -in csr {ca} -out {name}.cert {flags}"),
+    );
+}
+
+fn serve(sandbox: &Sandbox, flags: &str) -> (Server, String) {
+    let words = format!("s_server -WWW -accept 127.0.0.1:0 -cert leaf.cert -key leaf.key {flags}");
+    let log = File::create(sandbox.path("log")).unwrap();
+    let mut command = sandbox.command("openssl", &words);
+    let server = Server(
+        command
+            .stderr(log.try_clone().unwrap())
+            .stdout(log)
+            .spawn()
+            .unwrap(),
+    );
+    let mut host = None;
+    wait_until(|| {
+        let log = fs::read_to_string(sandbox.path("log")).unwrap();
+        let rest = log
+            .split_once("ACCEPT ")
+            .and_then(|it| it.1.split_once('\n'));
+        host = rest.map(|it| it.0.to_owned());
+        host.is_some()
+    });
+    (server, host.unwrap())
+}
+
+fn inspect(sandbox: &Sandbox, host: &str, flags: &str) -> Command {
+    sandbox.cnb_command(&format!("inspect {host}/app:v1 {flags}"))
+}
+
+#[test]
+fn every_curve_and_hash_that_go_takes_is_verified() {
+    for (ca, leaf, hash, version) in [
+        ("P-521", "P-521", "-sha512", "-tls1_3"),
+        ("P-521", "P-521", "-sha384", "-tls1_2"),
+        ("P-521", "P-256", "-sha256", "-tls1_3 -groups P-521"),
+        ("P-384", "P-384", "-sha512", "-tls1_2 -sigalgs ECDSA+SHA512"),
+        ("P-256", "P-256", "-sha512", ""),
+    ] {
+        let (sandbox, other) = (need!(with_ca(ca)), need!(with_ca(ca)));
+        issue(&sandbox, "leaf", leaf, &format!("{LEAF} {hash}"));
+        let (_server, host) = serve(&sandbox, version);
+        Run::of(&mut inspect(&sandbox, &host, "--ca-file ca.crt")).refused(REACHED);
+        // That CA has the same name and another key.
+        Run::of(&mut inspect(&other, &host, "--ca-file ca.crt")).refused("BadSignature");
+    }
+}
+
+#[test]
+fn a_server_may_present_a_certificate_that_is_marked_as_a_cas_or_is_itself_trusted() {
+    let (sandbox, other) = (need!(with_ca("P-256")), need!(with_ca("P-256")));
+    issue(&sandbox, "leaf", "P-256", "-extfile marked");
+    let (_server, host) = serve(&sandbox, "");
+    Run::of(&mut inspect(&sandbox, &host, "--ca-file ca.crt")).refused(REACHED);
+    Run::of(&mut inspect(&sandbox, &host, "--ca-file leaf.cert")).refused(REACHED);
+    Run::of(&mut inspect(&sandbox, &host, "")).refused("UnknownIssuer");
+    Run::of(&mut inspect(&other, &host, "--ca-file ca.crt")).refused("BadSignature");
+}
+
+#[test]
+fn with_verification_off_any_certificate_will_do() {
+    let sandbox = need!(with_ca("P-256"));
+    for (flags, fault) in [("", "certificate"), ("-extfile marked -days -1", "xpired")] {
+        issue(&sandbox, "leaf", "P-521", flags);
+        let (_server, host) = serve(&sandbox, "");
+        Run::of(&mut inspect(
+            &sandbox,
+            &host,
+            "--ca-file ca.crt --ca-file leaf.cert",
+        ))
+        .refused(fault);
+        Run::of(&mut inspect(
+            &sandbox,
+            &host,
+            &format!("--insecure-registry {host}"),
+        ))
+        .refused(REACHED);
+    }
+}
+
+#[test]
+fn a_client_certificate_comes_from_certs_d() {
+    let sandbox = need!(with_ca("P-256"));
+    issue(&sandbox, "leaf", "P-256", LEAF);
+    let (_server, host) = serve(&sandbox, "-Verify 1 -verify_return_error -CAfile ca.crt");
+    let run = || Run::of(&mut inspect(&sandbox, &host, ""));
+    let folder = format!(".config/containers/certs.d/{host}");
+    sandbox.write(
+        &format!("{folder}/ca.crt"),
+        fs::read(sandbox.path("ca.crt")).unwrap(),
+    );
+    run().refused("it wants a client certificate");
+    issue(&sandbox, &format!("{folder}/client"), "P-256", "");
+    run().refused(REACHED);
+    let key = sandbox.path(&format!("{folder}/client.key"));
+    fs::copy(sandbox.path("leaf.key"), &key).unwrap();
+    run().refused("client.key: not the key of its certificate");
+    fs::remove_file(key).unwrap();
+    run().refused("client.key: No such file");
+}
+
+/// Whether the client says these bytes next. If so, it gets the answer.
+fn exchange(mut client: &TcpStream, expected: &[u8], answer: &[u8]) -> Option<()> {
+    let mut said = vec![0; expected.len()];
+    client.read_exact(&mut said).ok()?;
+    (said == expected).then(|| client.write_all(answer).ok())?
+}
+
+#[test]
+fn tls_goes_through_a_proxy_which_alone_resolves_the_name() {
+    let sandbox = need!(with_ca("P-256"));
+    issue(&sandbox, "leaf", "P-256", LEAF);
+    let (_server, host) = serve(&sandbox, "");
+    let server = host.clone();
+    let connect = Relay::new(move |mut client| {
+        let request = Message::read(client).ok()?;
+        let is_known = request.is("CONNECT", " registry.test:443 ")
+            && request.header("proxy-authorization") == Some("Basic bWU6czNjcmV0QA==");
+        let status = if is_known { 200 } else { 407 };
+        write!(client, "HTTP/1.1 {status} Status\r\n\r\n").ok()?;
+        is_known.then(|| server.clone())
+    });
+    let socks = Relay::new(move |client| {
+        exchange(client, &[5, 2, 0, 2], &[5, 2])?;
+        exchange(client, b"\x01\x02me\x07s3cret@", &[1, 0])?;
+        let bound = [5, 0, 0, 1, 0, 0, 0, 0, 0, 0];
+        exchange(client, b"\x05\x01\x00\x03\x0dregistry.test\x01\xbb", &bound)?;
+        Some(host.clone())
+    });
+    let through = |proxy: String| {
+        Run::of(inspect(&sandbox, "registry.test", "--ca-file ca.crt").env("HTTPS_PROXY", proxy))
+    };
+    through(format!("me:s3cret%40@{}", connect.host)).refused(REACHED);
+    through(format!("socks5://me:s3cret%40@{}", socks.host)).refused(REACHED);
+    let refused = through(format!("http://me:s3cret@{}", connect.host)).refused("it answered 407");
+    assert!(!refused.stderr.contains("s3cret"));
+}
