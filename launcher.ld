@@ -1,10 +1,10 @@
 /* Every mapping costs the kernel time at execve and a page fault after it, so there are two:
-   one for all that never changes, and one for zeroed memory. */
+   one for all that never changes, and one for the statics and the heap. */
 ENTRY(_start)
 
 PHDRS {
   fixed PT_LOAD FILEHDR PHDRS FLAGS(5);
-  zeroed PT_LOAD FLAGS(6);
+  changing PT_LOAD FLAGS(6);
   note PT_NOTE FLAGS(4);
   stack PT_GNU_STACK FLAGS(6);
 }
@@ -17,10 +17,11 @@ SECTIONS {
   .rodata : { *(.rodata .rodata.* .data.rel.ro .data.rel.ro.*) } :fixed
   .got : { *(.got .got.*) } :fixed
 
-  . = ALIGN(CONSTANT(MAXPAGESIZE));
-  .data : { *(.data .data.*) } :zeroed
+  /* The next page, at the same offset, so that the file needs no padding. */
+  . = ALIGN(CONSTANT(MAXPAGESIZE)) + (ALIGN(64) & (CONSTANT(MAXPAGESIZE) - 1));
+  .data : { KEEP(*(.data.anchor)) *(.data .data.*) } :changing
   /* By name, the heap comes last, so its first page also holds the other statics. */
-  .bss : { *(.bss) *(SORT_BY_NAME(.bss.*)) } :zeroed
+  .bss : { *(.bss) *(SORT_BY_NAME(.bss.*)) } :changing
 
   /* Nothing unwinds. */
   /DISCARD/ : { *(.eh_frame .eh_frame_hdr .gcc_except_table .gcc_except_table.* .comment .note.*) }

@@ -1,10 +1,9 @@
 //! API versions, and every rule that depends on one. Nothing else compares versions.
 
-use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use crate::bytes::{parse_number, split_digits};
-use crate::text::{decimal, text};
+use crate::bytes::{Bytes, parse_number, split_digits};
+use crate::text::{figure, phrase};
 
 /// The minor versions of the supported Platform APIs. All have the major version 0.
 pub(crate) const PLATFORM_APIS: RangeInclusive<u8> = 3..=15;
@@ -38,13 +37,21 @@ fn minor_version(text: &[u8], supported: &RangeInclusive<u8>) -> Result<u8, Refu
         .ok_or(Refusal::Unsupported)
 }
 
-fn name(minor: u8) -> Vec<u8> {
-    text!("0.%s", decimal(minor.into()))
+fn name(minor: u8) -> Bytes {
+    phrase!("0.%s", figure(minor.into()))
 }
 
 /// Such as "0.3 to 0.15".
-pub(crate) fn describe(range: &RangeInclusive<u8>) -> Vec<u8> {
-    text!("%s to %s", name(*range.start()), name(*range.end()))
+pub(crate) fn describe(range: &RangeInclusive<u8>) -> Bytes {
+    phrase!("%s to %s", name(*range.start()), name(*range.end()))
+}
+
+/// What Go says of a deprecated API: the platform's, or that of the buildpack with this ID.
+pub(crate) fn deprecation(buildpack: Option<&[u8]>, version: &[u8]) -> Bytes {
+    match buildpack {
+        None => phrase!("Platform requested deprecated API '%s'", version),
+        Some(id) => phrase!("buildpack '%s' requests deprecated API '%s'", id, version),
+    }
 }
 
 /// A supported Platform API.
@@ -82,7 +89,7 @@ impl Platform {
         }
     }
 
-    pub(crate) fn name(self) -> Vec<u8> {
+    pub(crate) fn name(self) -> Bytes {
         name(self.minor)
     }
 
@@ -123,7 +130,7 @@ impl BuildpackApi {
         minor_version(text, &BUILDPACK_APIS).map(Self)
     }
 
-    pub(crate) fn name(self) -> Vec<u8> {
+    pub(crate) fn name(self) -> Bytes {
         name(self.0)
     }
 

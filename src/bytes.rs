@@ -87,9 +87,14 @@ pub(crate) fn has_any(bytes: &[u8], wanted: &[u8]) -> bool {
     wanted.iter().any(|&byte| has(bytes, byte))
 }
 
+/// Where `part` first starts.
 #[inline(never)]
+pub(crate) fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
+    (0..=bytes.len()).find(|&at| bytes.get(at..at + part.len()) == Some(part))
+}
+
 pub(crate) fn contains(bytes: &[u8], part: &[u8]) -> bool {
-    part.is_empty() || bytes.windows(part.len()).any(|window| window == part)
+    find(bytes, part).is_some()
 }
 
 /// Where `word` stands in a list of words with single spaces between them.
@@ -109,4 +114,33 @@ pub(crate) fn parse_number(digits: &[u8], radix: u32) -> Option<u64> {
         let digit = char::from(digit).to_digit(radix)?;
         sum.checked_mul(radix.into())?.checked_add(digit.into())
     })
+}
+
+/// `number` in `radix`, with leading zeros up to `width`.
+#[inline(never)]
+pub(crate) fn digits(mut number: u64, radix: u64, width: usize) -> Vec<u8> {
+    let mut out = Vec::new();
+    while number > 0 || out.len() < width {
+        let digit = number.checked_rem(radix).unwrap_or(0).to_le_bytes()[0];
+        out.insert(0, digit + if digit < 10 { b'0' } else { b'a' - 10 });
+        number = number.checked_div(radix).unwrap_or(0);
+    }
+    out
+}
+
+/// Whether `key` is `name` with one letter changed, added or left out, or in the singular.
+pub(crate) fn is_near(mut key: &[u8], mut name: &[u8]) -> bool {
+    let long_enough = name.len() > 3;
+    while let ([a, key_rest @ ..], [b, name_rest @ ..]) = (key, name)
+        && a.eq_ignore_ascii_case(b)
+    {
+        (key, name) = (key_rest, name_rest);
+    }
+    let singular = key.is_empty() && name == b"es";
+    while let ([key_rest @ .., a], [name_rest @ .., b]) = (key, name)
+        && a.eq_ignore_ascii_case(b)
+    {
+        (key, name) = (key_rest, name_rest);
+    }
+    long_enough && (singular || key.len() <= 1 && name.len() <= 1)
 }

@@ -7,21 +7,18 @@ use crate::bytes::{Bytes, contains, is_one_of};
 use crate::environment::Inherited;
 use crate::error::{Error, Result};
 use crate::image::{Image, Rules};
-use crate::launch::Launch;
+use crate::launch::{Launch, Progress};
 use crate::select::{self, Request, Selection};
-use crate::text::text;
-use crate::{path, report};
+use crate::signals::Shield;
+use crate::sys::fd::{STDOUT, write_all};
+use crate::text::phrase;
+use crate::{path, report, say, start};
 
-/// What is known so far, for the hints if the next step fails.
-#[derive(Default)]
-pub(crate) struct Progress {
-    pub(crate) image: Option<&'static Image>,
-    pub(crate) launch: Option<Launch>,
-}
-
+#[inline(never)]
 pub(crate) fn run(
     argv: &'static [Bytes],
     inherited: Inherited,
+    shield: Shield,
     progress: &mut Progress,
 ) -> Result<()> {
     let (argv0, words) = argv
@@ -41,15 +38,15 @@ pub(crate) fn run(
     };
     let flag = if names_process { b"" } else { flag };
     match flag {
-        b"--help" => return report::print(report::HELP.as_bytes()),
-        b"--version" => return report::print(&report::version()),
-        _ => warnings.iter().for_each(|warning| report::warn(warning)),
+        b"--help" => return print(shield, report::HELP.as_bytes()),
+        b"--version" => return print(shield, report::version()),
+        _ => warnings.iter().for_each(|warning| say::warn(warning)),
     }
     let image: &Image = Box::leak(Box::new(loaded?));
     progress.image = Some(image);
     let selection = if is_one_of("--list --explain --env", flag) {
         match (flag, rest) {
-            (b"--list", []) => return report::print(&report::list(image)),
+            (b"--list", []) => return print(shield, &report::list(image)),
             (b"--list", [extra, ..]) | (b"--env", [_, extra, ..]) => {
                 return Error::Usage { flag, extra }.into();
             }
@@ -63,15 +60,27 @@ pub(crate) fn run(
     };
     let launch = progress
         .launch
-        .insert(Launch::new(image, inherited, selection));
+        .insert(Launch::new(image, inherited, shield, selection));
     match flag {
-        b"--explain" => report::explain(launch),
-        b"--env" => report::exports(launch),
-        _ => launch.start(argv0),
+        b"--explain" => {
+            let mut out = Vec::new();
+            let outcome = report::explain(&mut out, launch);
+            print(shield, &out).and(outcome)
+        }
+        b"--env" => print(shield, &report::exports(launch)?),
+        _ => start::start(launch, argv0),
     }
 }
 
+/// Writes the answer to a flag. As for any filter, SIGPIPE ends that quietly.
+#[inline(never)]
+fn print(shield: Shield, text: &[u8]) -> Result<()> {
+    shield.lower();
+    write_all(STDOUT, text).map_err(|errno| Error::Output(errno).raise())
+}
+
 /// Selects by the words after `--explain` or `--env`.
+#[inline(never)]
 fn select_named(image: &Image, words: &'static [Bytes], inherited: Inherited) -> Result<Selection> {
     let by_argv0 = image.platform.selects_by_argv0();
     let (name, words) = match words {
@@ -90,16 +99,17 @@ fn select_named(image: &Image, words: &'static [Bytes], inherited: Inherited) ->
     select::select(image, Request { name, words }, inherited)
 }
 
+#[inline(never)]
 fn warn_of_unused_process_type(image: &Image, inherited: Inherited) {
     if image.platform.selects_by_argv0()
         && image.rules != Rules::LaunchToml
         && let Some(name) = inherited.get("CNB_PROCESS_TYPE")
     {
-        report::warn(&text!(
+        say::warn(phrase!(
             "CNB_PROCESS_TYPE is not supported in Platform API %s",
             image.platform.name()
         ));
-        report::warn(&text!(
+        say::warn(phrase!(
             "Run with ENTRYPOINT '%s' to invoke the '%s' process type",
             name,
             name

@@ -68,12 +68,32 @@ pub struct Change<'a> {
     pub source: (&'a [u8], &'a [u8]),
 }
 
-/// A change that was made, kept to explain the result.
+impl<'a> Change<'a> {
+    /// What goes between the old value and the new.
+    pub(crate) fn delimiter(&self) -> &'a [u8] {
+        let usual: &[u8] = if self.action == Action::PrependPath {
+            b":"
+        } else {
+            b""
+        };
+        self.delimiter.unwrap_or(usual)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effect {
+    Made,
+    /// A default that found a value.
+    Unused,
+    /// The inherited value showed it already.
+    Inherited,
+}
+
+/// A change that was asked for, kept to explain the result.
 pub(crate) struct Record<'a> {
     pub(crate) variable: usize,
     pub(crate) action: Action,
-    /// False for a default that found a value.
-    pub(crate) used: bool,
+    pub(crate) effect: Effect,
     pub(crate) source: (&'a [u8], &'a [u8]),
 }
 
@@ -135,8 +155,8 @@ impl<'a> Environment<'a> {
             name,
             action,
             value,
-            delimiter,
             source,
+            ..
         } = *change;
         let number = self.names.number(0, name.into());
         if number == self.variables.len() {
@@ -153,7 +173,7 @@ impl<'a> Environment<'a> {
         self.history.push(Record {
             variable: number,
             action,
-            used,
+            effect: if used { Effect::Made } else { Effect::Unused },
             source,
         });
         if replace {
@@ -162,12 +182,19 @@ impl<'a> Environment<'a> {
                 inherited: (0, 0),
             };
         } else if used {
-            let usual: &[u8] = if action == Action::PrependPath {
-                b":"
-            } else {
-                b""
-            };
-            variable.extend(action == Action::Append, value, delimiter.unwrap_or(usual));
+            variable.extend(action == Action::Append, value, change.delimiter());
+        }
+    }
+
+    /// Records a change that the variable shows already.
+    pub(crate) fn note(&mut self, change: &Change<'a>) {
+        if let Some(variable) = self.names.find(0, change.name) {
+            self.history.push(Record {
+                variable,
+                action: change.action,
+                effect: Effect::Inherited,
+                source: change.source,
+            });
         }
     }
 

@@ -84,6 +84,8 @@ pub(crate) enum Error {
         id: Bytes,
     },
     EmptyCommand(Bytes),
+    /// This process type is being started from inside itself.
+    Loop(Bytes),
     AppDirectory(FileError),
     WorkingDirectory(FileError),
     BuildpackFolder {
@@ -116,6 +118,13 @@ pub(crate) enum Error {
     },
     /// With the first profile script that needs one, if any does.
     NoShell(Option<Bytes>),
+    /// The image has only `/bin/sh`.
+    NeedsBash {
+        /// The profile script, or `None` for the command.
+        script: Option<Bytes>,
+        text: Bytes,
+        offset: usize,
+    },
     Exec {
         shell: bool,
         program: Bytes,

@@ -1,61 +1,10 @@
-//! The last step: the process state that Go leaves behind, and `execve`.
-
-use core::ops::Range;
+//! The last step: `execve`.
 
 use crate::bytes::{Bytes, has, split_once};
 use crate::environment::Environment;
 use crate::error::Error;
 use crate::sys::Errno;
 use crate::sys::process::{Program, Strings};
-use crate::sys::signal::{Signals, was_ignored};
-
-/// Leaves signals as Go's runtime does. It installs handlers, which `execve` turns into default
-/// actions, and it unblocks the signals that it depends on.
-pub(crate) fn reset_signals() {
-    use linux_raw_sys::general as raw;
-    /// Go has no handler for these, or none while they are ignored.
-    const UNTOUCHED: Signals = Signals::of(&[
-        raw::SIGHUP,
-        raw::SIGINT,
-        raw::SIGKILL,
-        raw::SIGSTOP,
-        raw::SIGCONT,
-        raw::SIGTSTP,
-        raw::SIGTTIN,
-        raw::SIGTTOU,
-        32,
-        34,
-    ]);
-    const UNBLOCKED: Signals = Signals::of(&[
-        raw::SIGHUP,
-        raw::SIGINT,
-        raw::SIGQUIT,
-        raw::SIGILL,
-        raw::SIGTRAP,
-        raw::SIGABRT,
-        raw::SIGBUS,
-        raw::SIGFPE,
-        raw::SIGSEGV,
-        raw::SIGTERM,
-        raw::SIGSTKFLT,
-        raw::SIGCHLD,
-        raw::SIGURG,
-        raw::SIGPROF,
-        raw::SIGSYS,
-        32,
-        33,
-        34,
-    ]);
-    let reset = |numbers: Range<u32>| {
-        let handled = numbers.filter(|&number| !UNTOUCHED.has(number));
-        handled.fold(false, |any, number| was_ignored(number, true) | any)
-    };
-    // Each costs a system call. Real-time signals are ignored only by a parent that ignores all.
-    if reset(1..32) {
-        reset(32..65);
-    }
-    UNBLOCKED.unblock();
-}
 
 /// Makes `strings` the `NAME=value` entries. A layer can set `A` and `A=B`, which a program takes
 /// for one variable: Go gives the app both, and a helper only one, as `distinct` does.

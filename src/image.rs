@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::api::{BuildpackApi, Platform, Refusal};
+use crate::api::{BuildpackApi, Platform, Refusal, deprecation};
 use crate::bytes::{Bytes, is_one_of, keep};
 use crate::environment::Inherited;
 use crate::error::{Error, FileError, Result};
@@ -11,7 +11,7 @@ use crate::manifest::{self, Manifest, Process, typed};
 use crate::sys::dir::{self, Kind};
 use crate::sys::fd::Fd;
 use crate::sys::{Errno, fs};
-use crate::text::{count, text};
+use crate::text::{figure, phrase};
 use crate::{limits, path, toml};
 
 pub(crate) const LAUNCH_TOML: Bytes = b"/cnb/lifecycle/launch.toml";
@@ -43,12 +43,13 @@ pub(crate) struct Image {
 }
 
 /// Warnings wait here, because `--help` and `--version` print none.
-pub(crate) type Warnings = Vec<Vec<u8>>;
+pub(crate) type Warnings = Vec<Bytes>;
 
 impl Image {
+    #[inline(never)]
     pub(crate) fn load(inherited: Inherited, warnings: &mut Warnings) -> Result<Self> {
         let layers_dir = inherited.get("CNB_LAYERS_DIR").unwrap_or(b"/layers");
-        let metadata = keep(path::join(layers_dir, b"config/metadata.toml"));
+        let metadata = path::joined(layers_dir, b"config/metadata.toml");
         let mut image = Self {
             rules: Rules::LaunchToml,
             platform: Platform::NEWEST,
@@ -67,6 +68,7 @@ impl Image {
         Ok(image)
     }
 
+    #[inline(never)]
     fn load_metadata(
         &mut self,
         path: Bytes,
@@ -89,7 +91,7 @@ impl Image {
             let refuse = |refusal| Error::PlatformApi { given, refusal }.raise();
             self.platform = Platform::parse(given).map_err(refuse)?;
             if self.platform.is_deprecated() {
-                deprecated(crate::report::deprecation(None, given)).map_err(refuse)?;
+                deprecated(deprecation(None, given)).map_err(refuse)?;
             }
         }
         let text = read(path).map_err(|error| Error::ManifestUnreadable(error).raise())?;
@@ -113,13 +115,14 @@ impl Image {
             let refuse = |refusal| Error::BuildpackApi { id, given, refusal }.raise();
             let api = BuildpackApi::parse(given).map_err(refuse)?;
             if api.is_deprecated() {
-                deprecated(crate::report::deprecation(Some(id), given)).map_err(refuse)?;
+                deprecated(deprecation(Some(id), given)).map_err(refuse)?;
             }
             self.buildpacks.push(Buildpack { id, api });
         }
         Ok(())
     }
 
+    #[inline(never)]
     fn load_launch_toml(
         &mut self,
         text: Bytes,
@@ -129,8 +132,8 @@ impl Image {
         let text = keep(typed::unix_line_ends(text));
         self.manifest = parse(LAUNCH_TOML, text)?;
         for &(offset, name) in self.manifest.near_misses.iter().take(10) {
-            let line = count(toml::line_at(text, offset).0);
-            warnings.push(text!(
+            let line = figure(toml::line_at(text, offset).0);
+            warnings.push(phrase!(
                 "%s, line %s: unknown key; did you mean %s?",
                 LAUNCH_TOML,
                 line,
@@ -162,6 +165,7 @@ impl Image {
         Ok(())
     }
 
+    #[inline(never)]
     fn list_folders_as_buildpacks(&mut self) -> Result<()> {
         let path = self.layers_dir;
         let entries = match dir::list(None, path, usize::MAX) {
@@ -214,7 +218,7 @@ fn read(path: Bytes) -> core::result::Result<Bytes, FileError> {
     let failed = |call| move |errno: Errno| FileError { call, path, errno };
     let file = Fd::open(None, path).map_err(failed("open"))?;
     file.status()
-        .and_then(|status| file.read_to_end(status.is_regular(), status.size, limits::MANIFEST))
+        .and_then(|status| file.read_to_end(status.size, limits::MANIFEST))
         .map(keep)
         .map_err(failed("read"))
 }

@@ -1,16 +1,20 @@
 //! `CNB_INIT`: the launcher stays as the app's parent, forwards signals and reaps orphans.
 
 use crate::error::{Error, Result};
+use crate::signals::Shield;
 use crate::sys::fd;
 use crate::sys::process::{self, Fate, Pid};
 use crate::sys::signal::{SIGCHLD, SIGCONT, SIGTSTP, Signals};
 use crate::sys::terminal::Terminal;
 
-/// Forks, and returns only in the child, which goes on to become the app.
-pub(crate) fn stay_behind() -> Result<()> {
+/// Forks, and returns only in the child, which goes on to lower the shield and become the app.
+#[inline(never)]
+pub(crate) fn stay_behind(shield: Shield) -> Result<()> {
     let terminal = Terminal::owned();
     // Blocked from before the fork, so that none is lost or kills the parent.
-    let mask_before = Signals::ALL.block();
+    Signals::ALL.block();
+    // These were not meant for the app, and would be passed on to it.
+    shield.discard_pending();
     process::adopt_orphans();
     let Some(app) = process::fork().map_err(|errno| Error::Init(errno).raise())? else {
         // In a foreground group of its own, the app gets each Ctrl-C once, from the terminal.
@@ -18,7 +22,6 @@ pub(crate) fn stay_behind() -> Result<()> {
             process::lead_group();
             terminal.take();
         }
-        mask_before.set_as_mask();
         return Ok(());
     };
     fd::close_dropped();
@@ -29,6 +32,7 @@ pub(crate) fn stay_behind() -> Result<()> {
     process::exit(code)
 }
 
+#[inline(never)]
 fn supervise(app: Pid, has_terminal: bool) -> u8 {
     loop {
         match Signals::ALL.take(None) {

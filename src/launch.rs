@@ -1,79 +1,93 @@
-//! The launch, as a list of steps.
+//! A launch in progress, and the steps that build its environment.
+
+use alloc::vec::Vec;
 
 use crate::bytes::Bytes;
 use crate::environment::{Environment, Inherited};
 use crate::error::{Error, FileError, Result};
+use crate::exec_d::Helpers;
 use crate::image::Image;
 use crate::layers::Layers;
-use crate::plan::{self, Route};
+use crate::nested::{self, Earlier};
 use crate::select::Selection;
-use crate::switches::Switches;
+use crate::signals::Shield;
 use crate::sys::fs;
-use crate::{exec, exec_d, init, path};
+
+/// What is known so far, for the hints if the next step fails.
+#[derive(Default)]
+pub(crate) struct Progress {
+    pub(crate) image: Option<&'static Image>,
+    pub(crate) launch: Option<Launch>,
+}
 
 pub(crate) struct Launch {
     pub(crate) image: &'static Image,
     pub(crate) inherited: Inherited,
+    pub(crate) shield: Shield,
     pub(crate) selection: Selection,
     pub(crate) layers: Layers,
     pub(crate) environment: Environment<'static>,
+    /// What a launch further out has done already.
+    pub(crate) earlier: Earlier,
 }
 
 impl Launch {
-    pub(crate) fn new(image: &'static Image, inherited: Inherited, selection: Selection) -> Self {
+    pub(crate) fn new(
+        image: &'static Image,
+        inherited: Inherited,
+        shield: Shield,
+        selection: Selection,
+    ) -> Self {
         Self {
             image,
             inherited,
+            shield,
             selection,
             layers: Layers::new(image),
             environment: Environment::inherit(inherited.0),
+            earlier: Earlier::default(),
         }
-    }
-
-    /// Becomes the app, or returns why it cannot.
-    pub(crate) fn start(&mut self, argv0: Bytes) -> Result<()> {
-        self.apply_layers()?;
-        let helpers_ran = self.run_helpers(false)?;
-        let switches = Switches::read(&self.environment)?;
-        let plan = self.plan(switches)?;
-        let (program, argv, shell) = if let Route::Shell(shell, job) = &plan.route {
-            (shell.path(), plan::shell_argv(*shell, job, argv0), true)
-        } else {
-            let program = self.program(&plan)?;
-            // A helper may have replaced the app directory, and Go enters a relative one twice.
-            if helpers_ran
-                || plan.working_dir != self.image.app_dir
-                || !path::is_absolute(plan.working_dir)
-            {
-                enter(plan.working_dir).map_err(|cause| Error::WorkingDirectory(cause).raise())?;
-            }
-            (program, plan.words, false)
-        };
-        if switches.init {
-            init::stay_behind()?;
-        }
-        Err(exec::replace(program, argv, &self.environment, shell))
     }
 
     /// Enters the app directory, and builds the environment from the layers' files.
     pub(crate) fn apply_layers(&mut self) -> Result<()> {
         enter(self.image.app_dir).map_err(|cause| Error::AppDirectory(cause).raise())?;
+        let (inherited, environment) = (self.inherited, &mut self.environment);
+        let may_be_nested = nested::is_possible(inherited);
+        let mut changes = Vec::new();
         self.layers
-            .shape(&mut self.environment, self.inherited, self.selection.name())
+            .each_change(inherited, self.selection.name(), &mut |change| {
+                if may_be_nested {
+                    changes.push(*change);
+                } else {
+                    environment.apply(change);
+                }
+            })?;
+        if may_be_nested {
+            self.earlier = Earlier::apply_the_rest(&changes, inherited, environment);
+        }
+        Ok(())
     }
 
-    /// Says whether there were any.
-    pub(crate) fn run_helpers(&mut self, keep_stdout_clean: bool) -> Result<bool> {
-        exec::reset_signals();
-        let (layers, environment) = (&mut self.layers, &mut self.environment);
-        exec_d::run_all(
-            layers,
-            environment,
-            self.inherited,
-            self.selection.name(),
-            keep_stdout_clean,
-        )
+    /// Runs the helpers in order, each with the variables of those before it. Says whether any
+    /// ran. `for_listing` keeps stdout clean, and leaves out none that an earlier launch ran.
+    pub(crate) fn run_helpers(&mut self, for_listing: bool) -> Result<bool> {
+        let (environment, earlier) = (&mut self.environment, &self.earlier);
+        let mut helpers = Helpers::new(self.inherited, self.shield, for_listing);
+        self.layers
+            .each_helper(self.selection.name(), &mut |buildpack, path| {
+                let is_due = for_listing || !earlier.ran_helper(path);
+                if is_due {
+                    helpers.run(buildpack.id, path, environment, earlier)?;
+                }
+                Ok(is_due)
+            })?;
+        helpers.finish()
     }
+}
+
+pub(crate) fn enter_working_directory(path: Bytes) -> Result<()> {
+    enter(path).map_err(|cause| Error::WorkingDirectory(cause).raise())
 }
 
 #[inline(never)]

@@ -38,8 +38,9 @@ pub(crate) fn find_program(
     Err(LookupFault::NotInPath)
 }
 
+/// Whether this user may run the file.
 #[inline(never)]
-fn check(path: &[u8]) -> Result<(), LookupFault> {
+pub(crate) fn check(path: &[u8]) -> Result<(), LookupFault> {
     if fs::stat(path).map_err(LookupFault::Missing)?.is_dir() {
         return Err(LookupFault::NotExecutable(Errno::ISDIR));
     }

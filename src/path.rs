@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::{concat, split};
+use crate::bytes::{Bytes, concat, keep, split};
 
 /// `filepath.Join` of two parts.
 #[inline(never)]
@@ -38,6 +38,12 @@ pub(crate) fn join(folder: &[u8], name: &[u8]) -> Vec<u8> {
         path.push(b'.');
     }
     path
+}
+
+/// [`join`], kept for the rest of the launch.
+#[inline(never)]
+pub(crate) fn joined(folder: &[u8], name: &[u8]) -> Bytes {
+    keep(join(folder, name))
 }
 
 /// [`join`] without the cleaning, for a path that it made and an entry of that folder.

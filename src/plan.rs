@@ -2,14 +2,14 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::{Bytes, has, keep};
+use crate::bytes::{Bytes, concat, contains, has, keep};
 use crate::error::{Error, Result};
 use crate::image::Rules;
 use crate::interpolate::interpolate;
 use crate::launch::Launch;
-use crate::shell::{Form, Job, Shell};
+use crate::shell::{self, Form, Job, Shell, dialect};
 use crate::switches::Switches;
-use crate::{lookup, report};
+use crate::{advice, lookup};
 
 /// Relative, as in Go, but with a slash so that the shell does not search PATH for it.
 pub(crate) const APP_PROFILE: Bytes = b"./.profile";
@@ -28,6 +28,7 @@ pub(crate) struct Plan {
 }
 
 impl Launch {
+    #[inline(never)]
     pub(crate) fn plan(&mut self, switches: Switches) -> Result<Plan> {
         let process = self.selection.process;
         let mut words = self.selection.words.clone();
@@ -53,16 +54,20 @@ impl Launch {
         }
         let (words, profiles): (&[Bytes], &[Bytes]) = (words.leak(), profiles.leak());
         let form = self.form(switches)?;
-        let hint = report::shell_hint(self.image, form, words);
-        let job = Job {
+        let mut job = Job {
             form,
             words,
             profiles,
             working_dir,
-            hint,
+            extended: self.extended_by(profiles),
+            hint: None,
         };
         let wants_shell = form != Form::AsTyped || !profiles.is_empty();
         if let Some(shell) = wants_shell.then(Shell::find).flatten() {
+            if shell == Shell::Sh {
+                dialect::check(&job)?;
+            }
+            job.hint = advice::for_shell(&self.subject(working_dir), &job);
             return Ok(Plan {
                 route: Route::Shell(shell, job),
                 words,
@@ -79,6 +84,35 @@ impl Launch {
         }
     }
 
+    /// The inherited variables that these scripts assign, if they may have been sourced before.
+    #[inline(never)]
+    fn extended_by(&self, profiles: &[Bytes]) -> &'static [Bytes] {
+        let (mut names, mut text) = (Vec::new(), Vec::new());
+        let inherited = self.earlier.names_seen_by_profiles();
+        for path in profiles.iter().filter(|_| !inherited.is_empty()) {
+            text.extend_from_slice(&shell::read_profile(path));
+        }
+        for name in inherited {
+            let is_assigned = |sign: &[u8]| contains(&text, &concat(&[name, sign]));
+            if shell::words::is_name(name)
+                && name != b"_"
+                && (is_assigned(b"=") || is_assigned(b"+="))
+            {
+                names.push(keep(name.to_vec()));
+            }
+        }
+        names.leak()
+    }
+
+    pub(crate) fn subject(&self, working_dir: Bytes) -> advice::Subject<'_> {
+        advice::Subject {
+            image: self.image,
+            search: self.environment.get(b"PATH").unwrap_or_default(),
+            working_dir,
+        }
+    }
+
+    #[inline(never)]
     fn form(&self, switches: Switches) -> Result<Form> {
         let selection = &self.selection;
         let launch_toml = self.image.rules == Rules::LaunchToml;
@@ -114,6 +148,7 @@ impl Launch {
     }
 
     /// The file that the plan's first word names, where no shell is there to find it.
+    #[inline(never)]
     pub(crate) fn program(&self, plan: &Plan) -> Result<Bytes> {
         let search = self.environment.get(b"PATH").unwrap_or_default();
         if has(search, 0) {
@@ -131,12 +166,4 @@ impl Launch {
         lookup::find_program(command, search, plan.working_dir)
             .map_err(|fault| Error::Lookup { command, fault }.raise())
     }
-}
-
-/// The shell's argv. Profile scripts see the launcher's argv0 as `$0`.
-pub(crate) fn shell_argv(shell: Shell, job: &Job<'static>, argv0: Bytes) -> &'static [Bytes] {
-    let name = crate::path::file_name(shell.path());
-    let mut argv: Vec<Bytes> = alloc::vec![name, b"-c", keep(job.script(shell)), argv0];
-    argv.extend_from_slice(job.words);
-    argv.leak()
 }

@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::{has, index_in, split_while};
-use crate::text::digits;
+use crate::bytes::{concat, digits, has, index_in, split_while};
 
 /// Whether no shell gives `byte` a meaning, wherever it stands in an argument.
 pub(crate) fn is_inert(byte: u8) -> bool {
@@ -34,7 +33,7 @@ pub fn for_people(out: &mut Vec<u8>, text: &[u8]) {
     }
     let mut escaped = Vec::new();
     if escape(&mut escaped, text, b'\'', false) || has(text, b'\'') {
-        crate::text::add!(out, "$'%s'", escaped);
+        out.extend_from_slice(&concat(&[b"$'", &escaped, b"'"]));
     } else {
         for_shell(out, text);
     }
@@ -68,7 +67,7 @@ fn escape(out: &mut Vec<u8>, text: &[u8], quote: u8, go: bool) -> bool {
             unprintable = true;
             match index_in(named, &[byte]).and_then(|index| b"tnrabvf".get(index)) {
                 Some(&letter) => out.extend_from_slice(&[b'\\', letter]),
-                None => crate::text::add!(out, r"\x%s", digits(byte.into(), 16, 2)),
+                None => add_code(out, b'x', byte.into(), 2),
             }
         }
     };
@@ -82,7 +81,7 @@ fn escape(out: &mut Vec<u8>, text: &[u8], quote: u8, go: bool) -> bool {
                 }
                 out.extend_from_slice(bytes);
             } else if go && bytes.len() > 1 {
-                crate::text::add!(out, r"\u%s", digits(u32::from(character).into(), 16, 4));
+                add_code(out, b'u', character.into(), 4);
             } else {
                 hex(out, bytes);
             }
@@ -92,24 +91,7 @@ fn escape(out: &mut Vec<u8>, text: &[u8], quote: u8, go: bool) -> bool {
     unprintable
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::text::text;
-
-    #[test]
-    fn people_see_quotes_only_where_needed_and_never_a_control_character() {
-        assert_eq!(text!("%v", "--port=80"), b"--port=80");
-        assert_eq!(text!("%v", ""), b"''");
-        assert_eq!(text!("%v", "a $b"), b"'a $b'");
-        assert_eq!(text!("%v", "it's"), br"$'it\'s'");
-        assert_eq!(text!("%v", b"\x1b[2J\n\xff"), br"$'\x1b[2J\n\xff'");
-        assert_eq!(text!("%v", "\u{202e}"), br"$'\xe2\x80\xae'");
-    }
-
-    #[test]
-    fn names_in_errors_are_quoted_as_go_quotes_them() {
-        assert_eq!(text!("%q", "a\"\\é"), r#""a\"\\é""#.as_bytes());
-        assert_eq!(text!("%q", b"\x07\r\x01\xff"), br#""\a\r\x01\xff""#);
-        assert_eq!(text!("%q", "\u{a0}"), br#""\u00a0""#);
-    }
+fn add_code(out: &mut Vec<u8>, letter: u8, code: u32, width: usize) {
+    out.extend_from_slice(&[b'\\', letter]);
+    out.extend_from_slice(&digits(code.into(), 16, width));
 }

@@ -103,6 +103,29 @@ pub(crate) fn likely_entry_point(image: &Image) -> Option<Bytes> {
     .find(|name| !name.is_empty() && image.manifest.has_type(name))
 }
 
+/// The type to suggest. Never `release`, which migrates a database and exits.
+pub(crate) fn example_type(image: &Image) -> Option<Bytes> {
+    let mut example = None;
+    for process in image
+        .processes()
+        .iter()
+        .filter(|process| is_eligible(image, process))
+    {
+        match &*process.name {
+            b"web" => return Some(b"web"),
+            b"release" | b"" => {}
+            name if example.is_none()
+                || process.default
+                || *name == *image.manifest.default_type =>
+            {
+                example = Some(name);
+            }
+            _ => {}
+        }
+    }
+    example
+}
+
 pub(crate) fn is_eligible(image: &Image, process: &Process<'_>) -> bool {
     !image.platform.has_execution_environments()
         || process.exec_env.is_empty()

@@ -2,12 +2,20 @@
 
 use alloc::vec::Vec;
 
+use crate::bytes::{Bytes, digits, keep};
 use crate::quote;
 
 /// A new byte string from a template; see [`append`].
 macro_rules! text {
     ($template:expr $(, $part:expr)* $(,)?) => {
         $crate::text::fill($template, &[$(AsRef::<[u8]>::as_ref(&$part)),*])
+    };
+}
+
+/// Like [`text`], for a message: it is never freed, which saves code wherever one is made.
+macro_rules! phrase {
+    ($template:expr $(, $part:expr)* $(,)?) => {
+        $crate::text::fill_and_keep($template, &[$(AsRef::<[u8]>::as_ref(&$part)),*])
     };
 }
 
@@ -18,7 +26,12 @@ macro_rules! add {
     };
 }
 
-pub(crate) use {add, text};
+pub(crate) use {add, phrase, text};
+
+#[inline(never)]
+pub(crate) fn fill_and_keep(template: &str, parts: &[&[u8]]) -> Bytes {
+    keep(fill(template, parts))
+}
 
 #[inline(never)]
 pub(crate) fn fill(template: &str, parts: &[&[u8]]) -> Vec<u8> {
@@ -57,22 +70,47 @@ pub(crate) fn append(out: &mut Vec<u8>, template: &str, parts: &[&[u8]]) {
     out.extend_from_slice(template);
 }
 
+/// Such as `web, worker`.
+#[inline(never)]
+pub(crate) fn listed(names: &[&[u8]]) -> Bytes {
+    let mut out = Vec::new();
+    for name in names {
+        let template = if out.is_empty() { "%v" } else { ", %v" };
+        add!(&mut out, template, name);
+    }
+    keep(out)
+}
+
 pub(crate) fn decimal(number: u64) -> Vec<u8> {
     digits(number, 10, 1)
+}
+
+/// A number for a message, never freed.
+#[inline(never)]
+pub(crate) fn figure(number: usize) -> Bytes {
+    keep(count(number))
 }
 
 pub(crate) fn count(number: usize) -> Vec<u8> {
     decimal(number as u64)
 }
 
-/// `number` in `radix`, with leading zeros up to `width`.
-#[inline(never)]
-pub(crate) fn digits(mut number: u64, radix: u64, width: usize) -> Vec<u8> {
-    let mut out = Vec::new();
-    while number > 0 || out.len() < width {
-        let digit = number.checked_rem(radix).unwrap_or(0).to_le_bytes()[0];
-        out.insert(0, digit + if digit < 10 { b'0' } else { b'a' - 10 });
-        number = number.checked_div(radix).unwrap_or(0);
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn people_see_quotes_only_where_needed_and_never_a_control_character() {
+        assert_eq!(text!("%v", "--port=80"), b"--port=80");
+        assert_eq!(text!("%v", ""), b"''");
+        assert_eq!(text!("%v", "a $b"), b"'a $b'");
+        assert_eq!(text!("%v", "it's"), br"$'it\'s'");
+        assert_eq!(text!("%v", b"\x1b[2J\n\xff"), br"$'\x1b[2J\n\xff'");
+        assert_eq!(text!("%v", "\u{202e}"), br"$'\xe2\x80\xae'");
     }
-    out
+
+    #[test]
+    fn names_in_errors_are_quoted_as_go_quotes_them() {
+        assert_eq!(text!("%q", "a\"\\é"), r#""a\"\\é""#.as_bytes());
+        assert_eq!(text!("%q", b"\x07\r\x01\xff"), br#""\a\r\x01\xff""#);
+        assert_eq!(text!("%q", "\u{a0}"), br#""\u00a0""#);
+    }
 }

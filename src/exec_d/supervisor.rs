@@ -5,11 +5,10 @@ use alloc::vec::Vec;
 use crate::error::{FileError, HelperFault};
 use crate::sys::Errno;
 use crate::sys::fd::{self, Fd, Standard};
-use crate::sys::placement::Placement;
 use crate::sys::process::{self, Fate, Pid, Program};
-use crate::sys::signal::{self, SIGCHLD, SIGINT, SIGKILL, SIGTERM, Signals};
-use crate::text::text;
-use crate::{limits, report};
+use crate::sys::signal::{SIGCHLD, SIGKILL, Signals};
+use crate::text::phrase;
+use crate::{limits, say, signals};
 
 type Result<T> = core::result::Result<T, HelperFault>;
 
@@ -17,14 +16,14 @@ type Result<T> = core::result::Result<T, HelperFault>;
 /// then, so the launcher wakes once, and not for each write and again for the close.
 const PATIENCE: u64 = 20;
 
-/// The kernel drops a signal that PID 1 has no handler for, unless it is blocked. So these are
-/// blocked while helpers run, and read from a descriptor.
+/// The signals that end a launch are blocked while helpers run, and read from a descriptor, so
+/// that the running helper can be told.
 pub(super) struct Supervisor {
     watched: Signals,
     signals: Fd,
     mask_before: Signals,
     empty_input: Fd,
-    placement: Placement,
+    helper_mask: Signals,
 }
 
 fn setup(call: &'static str, path: &'static [u8]) -> impl Fn(Errno) -> HelperFault {
@@ -32,17 +31,13 @@ fn setup(call: &'static str, path: &'static [u8]) -> impl Fn(Errno) -> HelperFau
 }
 
 impl Supervisor {
-    pub(super) fn new() -> Result<Self> {
+    pub(super) fn new(helper_mask: Signals) -> Result<Self> {
         // Each child would copy them, only to close them.
         fd::close_dropped();
-        let watched = if signal::was_ignored(SIGINT, false) {
-            Signals::of(&[SIGCHLD, SIGTERM])
-        } else {
-            Signals::of(&[SIGCHLD, SIGTERM, SIGINT])
-        };
+        let watched = signals::fatal().and(Signals::of(&[SIGCHLD]));
         Ok(Self {
             watched,
-            placement: Placement::default(),
+            helper_mask,
             mask_before: watched.block(),
             empty_input: Fd::open(None, b"/dev/null").map_err(setup("open", b"/dev/null"))?,
             signals: fd::with_room(|| watched.watch()).map_err(setup("create", b"signalfd"))?,
@@ -52,13 +47,7 @@ impl Supervisor {
     /// Runs a helper to its end, and returns what it wrote to descriptor 3.
     pub(super) fn run(&self, program: &Program, path: &[u8], stdout: Standard) -> Result<Vec<u8>> {
         let (reader, writer) = fd::with_room(Fd::pipe).map_err(setup("create", b"pipe"))?;
-        let spawned = program.spawn(
-            &self.empty_input,
-            stdout,
-            &writer,
-            self.mask_before,
-            &self.placement,
-        );
+        let spawned = program.spawn(&self.empty_input, stdout, &writer, self.helper_mask);
         writer.close();
         let pid = spawned.map_err(HelperFault::Start)?;
         let mut answer = Vec::new();
@@ -92,7 +81,7 @@ impl Supervisor {
                 }
                 time = time_left(&mut deadline);
                 if time.is_none() {
-                    report::warn(&text!(
+                    say::warn(phrase!(
                         "a child of the exec.d helper %v still holds descriptor 3 after 2 seconds; \
                          going on without it (start it with 3>&- to save the wait)",
                         path
@@ -103,7 +92,7 @@ impl Supervisor {
             let [readable, signalled] =
                 fd::poll([pipe, Some(&self.signals)], time).map_err(setup("poll", b"pipe"))?;
             if let Some(open) = pipe.filter(|_| readable) {
-                if open.read(answer, 1024).map_err(setup("read", b"pipe"))?.0 == 0 {
+                if open.read(answer, 1024).map_err(setup("read", b"pipe"))? == 0 {
                     pipe = None;
                 } else if answer.len() > limits::HELPER_OUTPUT {
                     fate.is_none().then(|| pid.signal(SIGKILL));
@@ -129,7 +118,7 @@ impl Supervisor {
         HelperFault::Interrupted(stop.to_le_bytes()[0])
     }
 
-    /// Puts the signal and CPU masks back. A stop that came at the last moment still counts.
+    /// Puts the signal mask back. A stop that came at the last moment still counts.
     pub(super) fn finish(self) -> Result<()> {
         while let Some(signal) = self.watched.take(Some(0)) {
             if signal != SIGCHLD {
@@ -137,9 +126,7 @@ impl Supervisor {
             }
         }
         self.mask_before.set_as_mask();
-        self.placement
-            .release()
-            .map_err(setup("restore", b"CPU affinity"))
+        Ok(())
     }
 }
 

@@ -4,26 +4,29 @@ use alloc::vec::Vec;
 
 use super::{Layer, Layers, Part, folder_error};
 use crate::bytes::{Bytes, concat, keep};
-use crate::environment::{Action, Change, Environment, Inherited};
+use crate::environment::{Action, Change, Inherited};
 use crate::error::{Error, FileError, Result, Stage};
 use crate::sys::dir::{Entry, Kind, Listing};
 use crate::sys::fd::Fd;
 use crate::sys::{Errno, fs};
 use crate::{limits, path};
 
+type Visitor<'v> = &'v mut dyn FnMut(&Change<'static>);
+
 impl Layers {
-    /// Within a buildpack, Go adds every layer's `bin` and `lib` before any env file.
-    pub(crate) fn shape(
+    /// Visits the changes in order. Within a buildpack, Go adds every layer's `bin` and `lib`
+    /// before any env file.
+    pub(crate) fn each_change(
         &mut self,
-        environment: &mut Environment<'static>,
         inherited: Inherited,
         process_type: Bytes,
+        visit: Visitor<'_>,
     ) -> Result<()> {
         for (position, buildpack) in self.image.buildpacks.iter().enumerate() {
             let layers = self.of(position, buildpack, Stage::LayerRoots)?;
             for layer in layers {
-                add_root(environment, inherited, layer, Part::Bin, b"PATH")?;
-                add_root(environment, inherited, layer, Part::Lib, b"LD_LIBRARY_PATH")?;
+                add_root(visit, inherited, layer, Part::Bin, b"PATH")?;
+                add_root(visit, inherited, layer, Part::Lib, b"LD_LIBRARY_PATH")?;
             }
             let without_suffix = if buildpack.api.overrides_without_suffix() {
                 Action::Override
@@ -32,7 +35,7 @@ impl Layers {
             };
             for layer in layers {
                 let apply = &mut |folder, listing: &Listing| {
-                    apply_folder(environment, folder, listing, without_suffix)
+                    apply_folder(visit, folder, listing, without_suffix)
                 };
                 layer.each_folder(Part::Env, b"", Stage::EnvFiles, apply)?;
                 layer.each_folder(Part::EnvLaunch, process_type, Stage::EnvFiles, apply)?;
@@ -44,7 +47,7 @@ impl Layers {
 
 #[inline(never)]
 fn add_root(
-    environment: &mut Environment<'static>,
+    visit: Visitor<'_>,
     inherited: Inherited,
     layer: &Layer,
     part: Part,
@@ -59,7 +62,7 @@ fn add_root(
     let relative = !path::is_absolute(path);
     if relative {
         let here = working_directory(inherited).map_err(|errno| failed("getwd", path, errno))?;
-        path = keep(path::join(&here, path));
+        path = path::joined(&here, path);
     }
     // Go asks only whether it exists, so even a plain file joins the list.
     if known.is_none() || relative {
@@ -69,7 +72,7 @@ fn add_root(
             Err(errno) => return Err(failed("stat", path, errno)),
         }
     }
-    environment.apply(&Change {
+    visit(&Change {
         name,
         action: Action::PrependPath,
         value: path,
@@ -91,7 +94,7 @@ fn working_directory(inherited: Inherited) -> core::result::Result<Vec<u8>, Errn
 }
 
 fn apply_folder(
-    environment: &mut Environment<'static>,
+    visit: Visitor<'_>,
     folder: Bytes,
     listing: &Listing,
     without_suffix: Action,
@@ -107,15 +110,19 @@ fn apply_folder(
     }
     for &(file, value) in &files {
         if let (name, Some(action)) = Action::of_file(file, without_suffix) {
-            let wanted = concat(&[name, b".delim"]);
-            let found = files
-                .binary_search_by(|(file, _)| (*file).cmp(&wanted))
-                .ok();
+            let found = if matches!(action, Action::Override | Action::Default) {
+                None
+            } else {
+                let wanted = concat(&[name, b".delim"]);
+                files
+                    .binary_search_by(|(file, _)| (*file).cmp(&wanted))
+                    .ok()
+            };
             let delimiter = found
                 .and_then(|at| files.get(at))
                 .map(|(_, contents)| *contents);
             let source = (folder, file);
-            environment.apply(&Change {
+            visit(&Change {
                 name,
                 action,
                 value,
@@ -143,6 +150,6 @@ fn read(folder: Bytes, fd: &Fd, entry: &Entry, meaningful: bool) -> Result<Optio
     if !meaningful {
         return Ok(None);
     }
-    let contents = file.read_to_end(entry.kind == Kind::Regular, 1024, limits::ENV_FILE);
+    let contents = file.read_to_end(1024, limits::ENV_FILE);
     Ok(Some(keep(contents.map_err(failed("read"))?)))
 }

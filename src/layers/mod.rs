@@ -41,7 +41,7 @@ pub(crate) struct Layer {
     path: Bytes,
     /// One bit for each [`Part`] that the layer's listing lacked.
     absent: u8,
-    /// One bit for each that is there and is no link.
+    /// One bit for each that it showed as a directory.
     present: u8,
 }
 
@@ -74,7 +74,7 @@ impl Layer {
                 look |= listing
                     .entries
                     .iter()
-                    .any(|entry| entry.name == process_type);
+                    .any(|entry| may_be_called(entry.name, process_type));
                 // The listing is the whole answer only once an env file has been read: a helper
                 // may add the folder, and Go's look fails where it can list but not enter.
                 let is_file = |entry: &dir::Entry| entry.kind != Kind::Directory;
@@ -82,7 +82,7 @@ impl Layer {
             }
         }
         if look && !process_type.is_empty() {
-            let folder = keep(path::join(self.part(part), process_type));
+            let folder = path::joined(self.part(part), process_type);
             if let Some(listing) = list(folder, stage)? {
                 visit(folder, &listing)?;
             }
@@ -121,7 +121,7 @@ impl Layers {
         name.iter_mut()
             .filter(|byte| **byte == b'/')
             .for_each(|byte| *byte = b'_');
-        let folder = keep(path::join(self.image.layers_dir, &name));
+        let folder = path::joined(self.image.layers_dir, &name);
         let listing = list(folder, stage).map_err(|error| match fs::stat(folder) {
             Ok(_) => error,
             Err(errno) => {
@@ -169,12 +169,21 @@ fn survey(buildpack: &Listing, layer: &[u8]) -> (u8, u8) {
     };
     let (mut absent, mut present) = (u8::MAX, 0);
     for entry in &listing.entries {
-        if let Some(index) = PART_NAMES.iter().position(|name| *name == entry.name) {
-            absent &= !(1 << index);
-            present |= u8::from(entry.kind != Kind::Link) << index;
+        for (index, name) in PART_NAMES.iter().enumerate() {
+            if may_be_called(entry.name, name) {
+                absent &= !(1 << index);
+                present |= u8::from(entry.kind == Kind::Directory && entry.name == *name) << index;
+            }
         }
     }
     (absent, present)
+}
+
+/// Whether a look for `name` could find this entry, on a filesystem that ignores letter case.
+#[inline(never)]
+fn may_be_called(entry: &[u8], name: &[u8]) -> bool {
+    entry.len() == name.len() && entry.iter().zip(name).all(|(a, b)| (a ^ b) & !0x20 == 0)
+        || entry.iter().chain(name).any(|byte| !byte.is_ascii())
 }
 
 /// Lists a folder that need not exist.
@@ -194,7 +203,7 @@ fn folder_error(
     name: &[u8],
     errno: Errno,
 ) -> &'static Error {
-    let path = keep(path::join(folder, name));
+    let path = path::joined(folder, name);
     let cause = FileError { call, path, errno };
     Error::Folder {
         stage,

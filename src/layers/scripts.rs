@@ -37,7 +37,7 @@ impl Layers {
 
     /// Whether the app has a `.profile`.
     pub(crate) fn has_app_profile(&self) -> Result<bool> {
-        let path = keep(path::join(self.image.app_dir, b".profile"));
+        let path = path::joined(self.image.app_dir, b".profile");
         match fs::stat(path) {
             Ok(status) => Ok(!status.is_dir()),
             Err(errno) if errno.is_absence() => Ok(false),

@@ -4,6 +4,7 @@
 use alloc::vec::Vec;
 
 use super::{Buildpack, Manifest, Process, Text};
+use crate::bytes::is_near;
 use crate::text::text;
 use crate::toml::{self, Item, Mistake, Place, Value};
 
@@ -168,21 +169,4 @@ fn boolean(field: &mut bool, name: &[u8], value: &Value<'_>) -> Outcome {
     };
     *field = truth;
     Ok(Place::IGNORED)
-}
-
-/// Whether `key` is `name` with one letter changed, added or left out, or in the singular.
-fn is_near(mut key: &[u8], mut name: &[u8]) -> bool {
-    let long_enough = name.len() > 3;
-    while let ([a, key_rest @ ..], [b, name_rest @ ..]) = (key, name)
-        && a.eq_ignore_ascii_case(b)
-    {
-        (key, name) = (key_rest, name_rest);
-    }
-    let singular = key.is_empty() && name == b"es";
-    while let ([key_rest @ .., a], [name_rest @ .., b]) = (key, name)
-        && a.eq_ignore_ascii_case(b)
-    {
-        (key, name) = (key_rest, name_rest);
-    }
-    long_enough && (singular || key.len() <= 1 && name.len() <= 1)
 }

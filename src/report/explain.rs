@@ -2,10 +2,11 @@
 
 use alloc::vec::Vec;
 
+use super::forecast;
 use super::layout::{self, assignment, row, words};
-use crate::bytes::{Bytes, contains, keep};
-use crate::environment::{Action, Environment};
-use crate::error::{Error, FileError, Result};
+use crate::bytes::{Bytes, contains};
+use crate::environment::{Action, Effect, Environment};
+use crate::error::Result;
 use crate::image::Rules;
 use crate::launch::Launch;
 use crate::path;
@@ -14,35 +15,52 @@ use crate::shell::Form;
 use crate::shell::words::is_plain;
 use crate::switches::Switches;
 use crate::sys::fs;
-use crate::text::{add, text};
+use crate::text::{add, phrase};
 
 const PLACEHOLDER: Bytes = b"<inherited>";
 
-/// Prints what it can, and then fails as the launch is sure to.
+/// Writes what it can, and then fails as the launch is sure to.
 #[cold]
 #[inline(never)]
-pub(crate) fn explain(launch: &mut Launch) -> Result<()> {
+pub(crate) fn explain(out: &mut Vec<u8>, launch: &mut Launch) -> Result<()> {
     launch.apply_layers()?;
     let switches = Switches::read(&launch.environment)?;
+    let mut outcome = launch
+        .earlier
+        .refuse_loop(launch.selection.name(), &launch.environment);
+    forecast::variables(&launch.environment)?;
     // Before the plan is made, so that interpolation cannot carry a secret into argv.
     launch.environment.hide_inherited(PLACEHOLDER);
     let mut scripts = Vec::new();
-    let has_helpers = add_helpers(&mut scripts, launch)?;
+    let has_helpers = add_helpers(&mut scripts, launch, &mut outcome)?;
     let plan = launch.plan(switches);
     add_profiles(&mut scripts, launch, plan.as_ref().ok());
 
-    let out = &mut Vec::new();
     add_process(out, launch);
-    let outcome = plan.and_then(|plan| add_plan(out, launch, &plan, has_helpers));
+    let started = plan.and_then(|plan| {
+        add_plan(out, launch, &plan, has_helpers);
+        let is_interpolated = switches.interpolate && matches!(plan.route, Route::Direct);
+        let command = launch.selection.words.first().copied().unwrap_or_default();
+        let is_open = is_interpolated && contains(command, b"$(") && has_helpers;
+        if is_open
+            || plan
+                .words
+                .first()
+                .is_some_and(|command| contains(command, PLACEHOLDER))
+        {
+            return Ok(());
+        }
+        forecast::process(launch, &plan, has_helpers)
+    });
     if switches.init {
         row!(out, "init", "the launcher stays as the parent (CNB_INIT)");
     }
     add_environment(out, &launch.environment);
     out.extend_from_slice(&scripts);
-    super::print(out)?;
-    outcome
+    outcome.and(started)
 }
 
+#[inline(never)]
 fn add_process(out: &mut Vec<u8>, launch: &Launch) {
     let image = launch.image;
     if let Some(process) = launch.selection.process {
@@ -70,7 +88,8 @@ fn add_process(out: &mut Vec<u8>, launch: &Launch) {
     row!(out, "config", template, image.path, image.platform.name());
 }
 
-fn add_plan(out: &mut Vec<u8>, launch: &Launch, plan: &Plan, has_helpers: bool) -> Result<()> {
+#[inline(never)]
+fn add_plan(out: &mut Vec<u8>, launch: &Launch, plan: &Plan, has_helpers: bool) {
     let mut form = None;
     match &plan.route {
         Route::Direct => row!(out, "starts", "directly"),
@@ -109,26 +128,14 @@ fn add_plan(out: &mut Vec<u8>, launch: &Launch, plan: &Plan, has_helpers: bool) 
     words(
         out,
         "directory",
-        &[&path::join(
+        &[path::joined(
             if relative { &here } else { b"" },
             plan.working_dir,
         )],
     );
-    if form.is_some() || has_helpers || contains(command, PLACEHOLDER) {
-        return Ok(());
-    }
-    program?;
-    let path = plan.working_dir;
-    fs::change_directory(path).map_err(|errno| {
-        Error::WorkingDirectory(FileError {
-            call: "chdir",
-            path,
-            errno,
-        })
-        .raise()
-    })
 }
 
+#[inline(never)]
 fn add_environment(out: &mut Vec<u8>, environment: &Environment<'_>) {
     add!(out, "\nEnvironment\n");
     let mut others = 0;
@@ -140,14 +147,15 @@ fn add_environment(out: &mut Vec<u8>, environment: &Environment<'_>) {
         assignment(out, name, value);
         for record in environment.history(number) {
             let action = match record.action {
-                _ if !record.used => "unused   ",
+                _ if record.effect == Effect::Unused => "unused   ",
+                _ if record.effect == Effect::Inherited => "already  ",
                 Action::Override => "set      ",
                 Action::Default => "default  ",
                 Action::Append => "append   ",
                 Action::Prepend | Action::PrependPath => "prepend  ",
             };
             add!(out, "      %s", action);
-            layout::path(out, &path::join(record.source.0, record.source.1));
+            layout::path(out, path::joined(record.source.0, record.source.1));
             out.push(b'\n');
         }
     }
@@ -155,7 +163,7 @@ fn add_environment(out: &mut Vec<u8>, environment: &Environment<'_>) {
         add!(
             out,
             "  (and %s more, inherited and unchanged)\n",
-            crate::text::count(others)
+            crate::text::figure(others)
         );
     }
 }
@@ -179,21 +187,27 @@ fn add_section(out: &mut Vec<u8>, title: &str, remark: &str, lines: &[u8]) {
     }
 }
 
-/// Says whether any would run.
-fn add_helpers(out: &mut Vec<u8>, launch: &mut Launch) -> Result<bool> {
-    let (mut lines, name) = (Vec::new(), launch.selection.name());
+/// Says whether any would run. One that cannot start spoils the `outcome`.
+#[inline(never)]
+fn add_helpers(out: &mut Vec<u8>, launch: &mut Launch, outcome: &mut Result<()>) -> Result<bool> {
+    let (mut lines, name, mut any) = (Vec::new(), launch.selection.name(), false);
     launch.layers.each_helper(name, &mut |buildpack, path| {
-        add_script(&mut lines, path, &text!("%v", buildpack.id));
+        if launch.earlier.ran_helper(path) {
+            add_script(&mut lines, path, b"skipped: an earlier launch ran it");
+        } else {
+            add_script(&mut lines, path, phrase!("%v", buildpack.id));
+            *outcome = outcome.and(forecast::helper(buildpack.id, path, !any));
+            any = true;
+        }
         Ok(false)
     })?;
-    let any = !lines.is_empty();
     launch
         .layers
         .each_ignored_helper(name, &mut |buildpack, path| {
             add_script(
                 &mut lines,
                 path,
-                &text!(
+                phrase!(
                     "skipped: Buildpack API %s has no exec.d",
                     buildpack.api.name()
                 ),
@@ -209,6 +223,7 @@ fn add_helpers(out: &mut Vec<u8>, launch: &mut Launch) -> Result<bool> {
     Ok(any)
 }
 
+#[inline(never)]
 fn add_profiles(out: &mut Vec<u8>, launch: &mut Launch, plan: Option<&Plan>) {
     let (sourced, remark): (&[Bytes], _) = match plan.map(|plan| &plan.route) {
         Some(Route::Direct) => (&[], "skipped because the process starts directly"),
@@ -235,7 +250,7 @@ fn add_profiles(out: &mut Vec<u8>, launch: &mut Launch, plan: Option<&Plan>) {
                 ..
             })
         ) && sourced.last() != Some(&APP_PROFILE);
-        let path = keep(path::join(launch.image.app_dir, APP_PROFILE));
+        let path = path::joined(launch.image.app_dir, APP_PROFILE);
         add_script(
             &mut lines,
             path,

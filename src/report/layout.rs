@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::bytes::{has, split};
-use crate::text::{add, text};
+use crate::text::{add, phrase};
 
 pub(super) const WIDTH: usize = 80;
 /// Where a row's text starts.
@@ -50,7 +50,7 @@ pub(super) fn prose(out: &mut Vec<u8>, label: &str, template: &str, parts: &[&[u
 pub(super) fn words(out: &mut Vec<u8>, label: &str, words: &[&[u8]]) {
     add!(out, "  %s", label);
     for word in words {
-        flow(out, &text!("%v", word));
+        flow(out, phrase!("%v", word));
     }
     out.push(b'\n');
 }
@@ -59,8 +59,8 @@ pub(super) fn words(out: &mut Vec<u8>, label: &str, words: &[&[u8]]) {
 /// at one of the `joints`.
 #[inline(never)]
 fn folded(out: &mut Vec<u8>, word: &[u8], joints: &[u8], indent: usize) {
-    let quoted = text!("%v", word);
-    let mut left = column(&quoted);
+    let quoted = phrase!("%v", word);
+    let mut left = column(quoted);
     for (index, piece) in quoted
         .split_inclusive(|&byte| has(joints, byte))
         .enumerate()
@@ -86,15 +86,4 @@ pub(super) fn assignment(out: &mut Vec<u8>, name: &[u8], value: &[u8]) {
 pub(super) fn path(out: &mut Vec<u8>, path: &[u8]) {
     let indent = column(out) + 2;
     folded(out, path, b"/", indent);
-}
-
-/// Such as `web, worker`.
-#[inline(never)]
-pub(super) fn listed(names: &[&[u8]]) -> Vec<u8> {
-    let mut out = Vec::new();
-    for name in names {
-        let template = if out.is_empty() { "%v" } else { ", %v" };
-        add!(&mut out, template, name);
-    }
-    out
 }

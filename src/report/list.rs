@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::layout::{listed, row, words};
+use super::layout::{row, words};
 use crate::image::Image;
 use crate::select::{borrow_all, is_eligible};
-use crate::text::add;
+use crate::text::{add, listed};
 
 #[cold]
 #[inline(never)]

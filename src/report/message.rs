@@ -2,15 +2,17 @@
 
 use alloc::vec::Vec;
 
-use super::error;
-use crate::api::{Platform, Refusal};
+use crate::api::{Platform, Refusal, deprecation};
 use crate::bytes::split;
 use crate::error::{Error, FileError, HelperFault, LookupFault, Stage};
 use crate::image::Image;
+use crate::say::error;
 use crate::sys::process::Fate;
-use crate::text::{add, count, decimal, text};
+use crate::sys::signal;
+use crate::text::{add, figure, text};
 use crate::toml;
 
+#[inline(never)]
 pub(super) fn exit_code(error: &Error, image: Option<&Image>) -> u8 {
     match error {
         Error::ManifestUnreadable(_) | Error::ManifestBroken { .. } | Error::Output(_) => 1,
@@ -20,21 +22,15 @@ pub(super) fn exit_code(error: &Error, image: Option<&Image>) -> u8 {
         Error::Helper {
             fault: HelperFault::Interrupted(signal),
             ..
-        } => 128 + signal,
+        } => signal::exit_code((*signal).into()),
+        Error::Loop(_) => Platform::NEWEST.launch_failure(),
         _ => image
             .map_or(Platform::NEWEST, |image| image.platform)
             .launch_failure(),
     }
 }
 
-/// What Go says of a deprecated API: the platform's, or that of the buildpack with this ID.
-pub(crate) fn deprecation(buildpack: Option<&[u8]>, version: &[u8]) -> Vec<u8> {
-    match buildpack {
-        None => text!("Platform requested deprecated API '%s'", version),
-        Some(id) => text!("buildpack '%s' requests deprecated API '%s'", id, version),
-    }
-}
-
+#[inline(never)]
 pub(super) fn say(failure: &Error) {
     let line = &mut text!("failed to ");
     match *failure {
@@ -44,7 +40,7 @@ pub(super) fn say(failure: &Error) {
         Error::ManifestBroken {
             text, ref mistake, ..
         } => {
-            let number = count(toml::line_at(text, mistake.offset).0);
+            let number = figure(toml::line_at(text, mistake.offset).0);
             add!(
                 line,
                 "read metadata: toml: line %s: %s",
@@ -64,9 +60,10 @@ pub(super) fn say(failure: &Error) {
     error(line);
 }
 
+#[inline(never)]
 fn add_api(line: &mut Vec<u8>, buildpack: Option<&[u8]>, given: &[u8], refusal: Refusal) {
     if refusal == Refusal::Deprecated {
-        error(&deprecation(buildpack, given));
+        error(deprecation(buildpack, given));
         error(b"Deprecated APIs are disabled by CNB_DEPRECATION_MODE=error");
     }
     match (buildpack, refusal) {
@@ -104,6 +101,7 @@ fn add_cause(line: &mut Vec<u8>, context: &str, cause: &FileError) {
     );
 }
 
+#[inline(never)]
 fn add_launch(line: &mut Vec<u8>, failure: &Error) {
     let step = |stage| match stage {
         Stage::LayerRoots | Stage::EnvFiles => "modify env",
@@ -181,7 +179,10 @@ fn add_launch(line: &mut Vec<u8>, failure: &Error) {
                 LookupFault::NotExecutable(errno) => add!(line, "%s", errno.describe()),
             }
         }
-        Error::NoShell(_) => add!(line, "bash exec: no such file or directory"),
+        Error::Loop(name) => add!(line, "process type %s starts itself", name),
+        Error::NoShell(_) | Error::NeedsBash { .. } => {
+            add!(line, "bash exec: no such file or directory");
+        }
         Error::Exec { shell, errno, .. } => {
             add!(
                 line,
@@ -195,6 +196,7 @@ fn add_launch(line: &mut Vec<u8>, failure: &Error) {
     }
 }
 
+#[inline(never)]
 fn add_helper(line: &mut Vec<u8>, path: &[u8], fault: &HelperFault) {
     let doing = match fault {
         HelperFault::TooMuchOutput => "failed to read output from",
@@ -208,7 +210,7 @@ fn add_helper(line: &mut Vec<u8>, path: &[u8], fault: &HelperFault) {
         HelperFault::NulInEnvironment => add!(line, ": exec: environment variable contains NUL"),
         HelperFault::Start(errno) => add!(line, ": fork/exec %s: %s", path, errno.describe()),
         HelperFault::Ended(Fate::Exited(code)) => {
-            add!(line, ": exit status %s", decimal(code.into()));
+            add!(line, ": exit status %s", figure(code.into()));
         }
         HelperFault::Ended(Fate::Killed { signal, core }) => add_signal(line, signal, core),
         HelperFault::Interrupted(signal) => add_signal(line, signal, false),
@@ -218,7 +220,7 @@ fn add_helper(line: &mut Vec<u8>, path: &[u8], fault: &HelperFault) {
             add!(
                 line,
                 ": toml: line %s: %s",
-                count(number),
+                figure(number),
                 mistake.description
             );
         }
@@ -234,7 +236,7 @@ fn add_signal(line: &mut Vec<u8>, signal: u8, core: bool) {
         profiling timer expired,,I/O possible,power failure,bad system call";
     match split(NAMES.as_bytes(), b',').nth(signal.into()) {
         Some(name) => add!(line, ": signal: %s", name),
-        None => add!(line, ": signal: signal %s", decimal(signal.into())),
+        None => add!(line, ": signal: signal %s", figure(signal.into())),
     }
     if core {
         add!(line, " (core dumped)");

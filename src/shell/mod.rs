@@ -1,11 +1,16 @@
 //! Shell processes: which shell, and the script that it is given.
 
+pub(crate) mod dialect;
+mod evaluation;
+mod scan;
 mod script;
 pub mod words;
 
 use alloc::vec::Vec;
 
-use crate::bytes::{Bytes, has_any};
+use crate::bytes::{Bytes, contains, has_any};
+use crate::limits;
+use crate::sys::fd::Fd;
 use crate::sys::fs;
 
 /// A shell that the image has.
@@ -28,6 +33,25 @@ impl Shell {
             Self::Sh => b"/bin/sh",
         }
     }
+
+    /// What goes before a built-in, so that a function of the same name is passed over.
+    fn builtin(self) -> &'static str {
+        match self {
+            Self::Bash => "builtin",
+            Self::Sh => "command",
+        }
+    }
+}
+
+/// A profile script's text. Reading a pipe would take it from the shell, which also reports a
+/// script that cannot be read, so those count as empty.
+pub(crate) fn read_profile(path: &[u8]) -> Vec<u8> {
+    match fs::stat(path) {
+        Ok(status) if status.is_regular() => Fd::open(None, path)
+            .and_then(|file| file.read_to_end(status.size, limits::MANIFEST))
+            .unwrap_or_default(),
+        _ => Vec::new(),
+    }
 }
 
 /// What the shell does with the words, once it has sourced the profile scripts.
@@ -47,8 +71,16 @@ pub struct Job<'a> {
     pub words: &'a [&'a [u8]],
     pub profiles: &'a [&'a [u8]],
     pub working_dir: &'a [u8],
-    /// Printed if the shell is about to find no such command as the first word.
-    pub hint: Option<Vec<u8>>,
+    /// Inherited variables that the profile scripts may have extended once already.
+    pub extended: &'a [&'a [u8]],
+    pub hint: Option<Hint<'a>>,
+}
+
+/// Lines for the shell to print, since the launcher is gone by the time the command fails.
+pub struct Hint<'a> {
+    pub lines: &'a [u8],
+    /// Only if the shell finds this command at this path; an empty one stands for nowhere.
+    pub only_if: Option<(&'a [u8], &'a [u8])>,
 }
 
 impl<'a> Job<'a> {
@@ -66,6 +98,17 @@ impl<'a> Job<'a> {
                 None
             }
             _ => Some(self.words.to_vec()),
+        }
+    }
+
+    /// The name of the first command, if the text settles it.
+    pub(crate) fn command_name(&self) -> Option<&'a [u8]> {
+        let first = *self.words.first()?;
+        match self.form {
+            // `name () {` defines the command.
+            Form::Script => words::command_name(first).filter(|_| !contains(first, b"()")),
+            Form::Evaluated(1..) if !words::is_plain(first) => None,
+            _ => Some(first),
         }
     }
 

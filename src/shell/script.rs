@@ -2,216 +2,194 @@
 //! them, and paths are quoted, so users' text never becomes part of the script's syntax.
 //!
 //! Like Go's, the script sources the profiles and then starts a second shell for the command,
-//! which therefore sees only what the profiles exported.
+//! which therefore sees only what the profiles exported. `source`, `cd` and `exec` are written as
+//! Go writes them and on the same lines, since a profile may wrap them. Whatever else the script
+//! does must not depend on options, `IFS` or functions, and must leave no variable behind.
 
 use alloc::vec::Vec;
 
-use super::words::{self, RESET_BY_BASH};
-use super::{Form, Job, Shell};
-use crate::bytes::split;
+use super::evaluation::{self, Treatment};
+use super::{Form, Hint, Job, Shell};
+use crate::bytes::{Bytes, keep};
 use crate::text::{add, count, text};
+use crate::{limits, path};
+
+impl Job<'static> {
+    /// The shell's argv. Profile scripts see the launcher's argv0 as `$0`.
+    pub(crate) fn argv(&self, shell: Shell, argv0: Bytes) -> &'static [Bytes] {
+        let name = path::file_name(shell.path());
+        let mut argv: Vec<Bytes> = alloc::vec![name, b"-c", keep(self.script(shell)), argv0];
+        argv.extend_from_slice(self.words);
+        argv.leak()
+    }
+}
 
 impl Job<'_> {
     /// The script, to be run with the launcher's argv0 as `$0` and the words from `$1` on.
     #[inline(never)]
     pub fn script(&self, shell: Shell) -> Vec<u8> {
-        let out = &mut Vec::new();
-        let words_may_change = matches!(self.form, Form::Evaluated(_)) && !self.profiles.is_empty();
-        if words_may_change {
-            add!(out, "__cnb_words=\"$# $*\"; ");
+        let mut script = Vec::new();
+        let out = &mut script;
+        let (source, second_shell) = match shell {
+            Shell::Bash => ("source", "exec bash -c"),
+            Shell::Sh => (".", "exec /bin/sh -c"),
+        };
+        for name in self.extended {
+            add!(out, "__cnb_%s=${%s-};", name, name);
         }
         for profile in self.profiles {
-            add!(
-                out,
-                "%s %w\n",
-                if shell == Shell::Bash { "source" } else { "." },
-                profile
-            );
+            add!(out, "%s %w\n", source, as_operand(profile));
         }
-        add!(out, "cd -- %w\n", self.working_dir);
+        for name in self.extended {
+            add_undoing_of_repeat(out, shell, name);
+        }
+        add!(out, "cd %w\n", as_operand(self.working_dir));
         if let Some(hint) = &self.hint {
+            add_hint(out, shell, hint, self.form);
+        }
+        if shell == Shell::Bash && self.form != Form::AsTyped {
+            // Go takes the second Bash from PATH, and fails if there is none. `hash` answers
+            // without a fork, but not after `set +h`.
             add!(
                 out,
-                "[ -n \"$(command -v -- \"$1\")\" ] || printf 'hint: %%s\\n' %w >&2\n",
-                hint
+                "[[ ${BASH_CMDS[bash]-} ]]||builtin hash bash 2>&-||[[ $(builtin type -P bash||((1))) ]]||\
+                 { builtin set -h;builtin hash -p /bin/bash bash;};"
             );
         }
-        match self.form {
-            Form::AsTyped => {
-                // Dash would take `--` for the command.
-                add!(
-                    out,
-                    "exec %s\"$@\"",
-                    if shell == Shell::Bash { "-- " } else { "" }
-                );
-                return core::mem::take(out);
-            }
-            Form::Script => {
-                if let (Shell::Sh, Some((name, script))) = (shell, self.lone_command()) {
-                    let marked = text!("exec %s", script);
+        match (self.form, shell) {
+            (Form::AsTyped, Shell::Bash) => add!(out, "exec -- \"$@\""),
+            // Dash would take `--` for the command.
+            (Form::AsTyped, Shell::Sh) => add!(out, "exec \"$@\""),
+            (Form::Script, _) => {
+                if let (Shell::Sh, Some((name, script)), [typed, ..]) =
+                    (shell, self.lone_command(), self.words)
+                    && typed.len() < limits::KERNEL_STRING / 8
+                {
                     add!(
                         out,
-                        "case $(command -v -- %w) in */*) shift; set -- %w \"$@\";; esac\n",
+                        "case ${1-} in %w ) case $(command -v -- %w ) in */*) command shift; %s %w \"$@\";;esac;;esac;",
+                        typed,
                         name,
-                        marked
+                        second_shell,
+                        text!("exec %s", script)
                     );
                 }
+                add!(out, "%s \"$@\"", second_shell);
             }
-            Form::Evaluated(evaluated) => {
-                if words_may_change {
-                    add!(
-                        out,
-                        "if [ \"$# $*\" != \"${__cnb_words-}\" ]; then %s; else\n",
-                        self.evaluate_all(shell, evaluated)
-                    );
-                }
-                if shell == Shell::Bash {
-                    out.extend_from_slice(&self.shortcut(evaluated).unwrap_or_default());
-                }
-                add!(out, "set -- %w \"$@\"\n", self.command(shell, evaluated));
-                if words_may_change {
-                    add!(out, "fi\n");
-                }
+            (Form::Evaluated(evaluated), _) => {
+                self.add_command(out, shell, evaluated, second_shell);
             }
         }
-        // Go takes the second Bash from PATH, and fails if there is none.
+        script
+    }
+
+    /// Starts the second shell on a script that forks only for the words that need evaluating.
+    /// If `set` or `shift` has put such a word in a plain one's place, or `BASH_ENV` still may,
+    /// every word is evaluated.
+    #[inline(never)]
+    fn add_command(&self, out: &mut Vec<u8>, shell: Shell, evaluated: usize, second_shell: &str) {
+        let (before, after) = match shell {
+            Shell::Bash => ("", ""),
+            // The app must replace the shell, which Bash sees to unasked.
+            Shell::Sh => (
+                "set -- ",
+                "\ncase $(command -v -- \"$1\") in */*) exec \"$@\";; esac; \"$@\"",
+            ),
+        };
+        let (mut quick, mut plain) = (Vec::new(), Vec::new());
+        // The thorough script would pass the kernel's limit sooner, so the shell writes it out:
+        // one `printf` repeats its format for each run of words that are treated alike.
+        let (mut thorough, mut last) = (Vec::new(), None);
+        for (position, word) in self.words.iter().enumerate() {
+            let number = count(position);
+            let mut treatment = Treatment::AsTyped;
+            if position < evaluated {
+                treatment = Treatment::of(word);
+            }
+            quick.extend_from_slice(&evaluation::fill(&treatment.form(shell), &number));
+            if position < evaluated {
+                if treatment == Treatment::AsTyped {
+                    add!(&mut plain, "${%s-}", count(position + 1));
+                }
+                treatment = treatment.max(Treatment::RunsCommands);
+            }
+            let form = treatment.form(shell);
+            if last.replace(treatment) != Some(treatment) {
+                add!(
+                    &mut thorough,
+                    ";%s printf %w",
+                    shell.builtin(),
+                    evaluation::as_format(&form)
+                );
+            }
+            for _ in form.iter().filter(|&&byte| byte == evaluation::BLANK) {
+                add!(&mut thorough, " %s", number);
+            }
+        }
         add!(
             out,
-            match shell {
-                Shell::Bash =>
-                    "builtin hash bash 2>&- && exec bash -c \"$@\"\nexec -a bash /bin/bash -c \"$@\"",
-                Shell::Sh => "exec /bin/sh -c \"$@\"",
-            }
+            "case ${BASH_ENV:+\\$}%s in *[\\$\\`\\\\\\\"]*) ",
+            plain
         );
-        core::mem::take(out)
-    }
-
-    /// The second shell's script. It forks only for the words that need evaluating.
-    fn command(&self, shell: Shell, evaluated: usize) -> Vec<u8> {
-        let mut command = Vec::new();
-        for (position, word) in self.words.iter().enumerate() {
-            if position < evaluated && !words::is_plain(word) {
-                add_evaluation(
-                    &mut command,
-                    &count(position),
-                    words::can_fail_on_purpose(word),
-                );
-            } else {
-                add!(&mut command, "\"${%s}\" ", count(position));
-            }
-        }
-        let (before, after) = frame(shell);
-        text!("%s%s%s", before, command, after)
-    }
-
-    /// The same for words that a profile has changed, with `set` or `shift`: any may need it.
-    fn evaluate_all(&self, shell: Shell, evaluated: usize) -> Vec<u8> {
-        let mut pattern = Vec::new();
-        add_evaluation(&mut pattern, b"\0", false);
-        let mut format = Vec::new();
-        for byte in pattern {
-            match byte {
-                0 => add!(&mut format, "%%s"),
-                b'%' | b'\\' => format.extend_from_slice(&[byte, byte]),
-                _ => format.push(byte),
-            }
-        }
-        let (mut positions, mut literal) = (Vec::new(), Vec::new());
-        for position in 0..self.words.len() {
-            if position < evaluated {
-                add!(&mut positions, " %s", count(position));
-            } else {
-                add!(&mut literal, "\"${%s}\" ", count(position));
-            }
-        }
-        let (before, after) = frame(shell);
-        text!(
-            "set -- %w\"$(printf %w%s)\"%w%w \"$@\"",
+        add!(
+            out,
+            "%s %w\"$(%s true%s)\"%w \"$@\";;",
+            second_shell,
             before,
-            format,
-            positions,
-            literal,
+            shell.builtin(),
+            thorough,
             after
-        )
-    }
-
-    /// Starts the command from the first Bash, when that can prove a second would change nothing:
-    ///
-    /// - no option is set, and nothing is exported that a new Bash resets or reads;
-    /// - each variable in a word is exported or unset, and has no newline for `$(…)` to trim;
-    /// - the command is a file with an absolute path, since `exec` would make a script's `$0` one;
-    /// - `bash` in PATH is this Bash.
-    fn shortcut(&self, evaluated: usize) -> Option<Vec<u8>> {
-        let (mut tests, mut command) = (Vec::new(), Vec::new());
-        for (position, word) in self.words.iter().enumerate() {
-            if position >= evaluated || words::is_plain(word) {
-                add!(&mut command, " \"${%s}\"", count(position + 1));
-                continue;
-            }
-            for name in words::simple_references(word).filter(|_| position > 0)? {
-                add!(
-                    &mut tests,
-                    " && ${%s+x} == \"${%s@a}\" && $%s != *$'\\n'*",
-                    name,
-                    name,
-                    name
-                );
-            }
-            add!(&mut command, " \"%s\"", word);
-        }
-        let mut attributes = Vec::new();
-        let also = "BASH BASHOPTS BASHPID BASH_ENV BASH_VERSION BASH_SUBSHELL BASH_ARGV0";
-        for name in split(RESET_BY_BASH.as_bytes(), b' ').chain(split(also.as_bytes(), b' ')) {
-            add!(&mut attributes, "${%s@a}", name);
-        }
-        let (find, program) = if crate::bytes::has(self.words.first()?, b'/') {
-            ("", "$1")
-        } else {
-            (" \"$1\"", "${BASH_CMDS[$1]}")
-        };
-        self.words.first()?.first()?;
-        // An ordinary command gets its own path in `_`, and one started by `exec` does not.
-        let shortcut = text!(
-            "[[ $- == hBc && BASH_VERSINFO -ge 5 && ${PATH@a}$EXECIGNORE == x && %s != *x*%s ]] \
-             && builtin hash -r -- bash%s 2>&- && [[ ${BASH_CMDS[bash]} -ef /bin/bash && %s == /* && -f %s && -x %s ]] \
-             && _=%s exec --%s\n",
-            attributes,
-            tests,
-            find,
-            program,
-            program,
-            program,
-            program,
-            command
         );
-        // The script is one argument, and the kernel limits those.
-        (shortcut.len() < crate::limits::KERNEL_STRING / 8).then_some(shortcut)
+        add!(
+            out,
+            "*) %s %w \"$@\";;esac",
+            second_shell,
+            text!("%s%s%s", before, quick, after)
+        );
     }
 }
 
-/// What goes around the second shell's command, so that the app replaces the shell.
-fn frame(shell: Shell) -> (&'static str, &'static str) {
-    match shell {
-        Shell::Bash => ("", ""),
-        Shell::Sh => (
-            "set -- ",
-            "\ncase $(command -v -- \"$1\") in */*) exec \"$@\";; esac; \"$@\"",
+/// A path that no command takes for an option. A wrapper of `cd` may not pass `--` on.
+fn as_operand(path: &[u8]) -> Vec<u8> {
+    text!(if path.starts_with(b"-") { "./%s" } else { "%s" }, path)
+}
+
+#[inline(never)]
+fn add_hint(out: &mut Vec<u8>, shell: Shell, hint: &Hint<'_>, form: Form) {
+    let builtin = shell.builtin();
+    let print = text!("%s printf %%s %w >&2", builtin, hint.lines);
+    match hint.only_if {
+        None => add!(out, "%s;", print),
+        Some((name, path)) => add!(
+            out,
+            // A profile may have put another command in its place.
+            "case ${1-} in %s %w ) case $(%s command -v -- %w ||%s true) in %w ) %s;;esac;;esac;",
+            if form == Form::Script { "* |" } else { "" },
+            name,
+            builtin,
+            name,
+            builtin,
+            path,
+            print
         ),
     }
 }
 
-/// Go's `"$(eval echo \"$1\")"`, less its faults: `__e` is an `echo` that has no flags, the word
-/// is not split or globbed before `eval` sees it, and one that cannot be parsed stays as typed.
-/// A syntax error makes `eval` return 2, but a bad `${…}` ends the subshell, hence the trap.
-fn add_evaluation(out: &mut Vec<u8>, position: &[u8], may_fail: bool) {
+/// Puts a variable's inherited value back if the profiles only added what it held already.
+fn add_undoing_of_repeat(out: &mut Vec<u8>, shell: Shell, name: &[u8]) {
+    // What came before the old value must stand in it after a separator, and what came after it
+    // before one. Each is quoted with its separator, since Bash 5.2 mismatches an empty one.
+    const UNDO: &str = concat!(
+        r#"case ${~-} in "$__cnb_~");;*"$__cnb_~"*) "#,
+        r#"case " $__cnb_~ :$__cnb_~" in *" ${~%%"$__cnb_~"*}"*|*":${~%%"$__cnb_~"*}"*) "#,
+        r#"case " $__cnb_~ :$__cnb_~:" in *"${~#*"$__cnb_~"} "*|*"${~#*"$__cnb_~"}:"*) "#,
+        r#"~=$__cnb_~;;esac;;esac;;esac;"#
+    );
     add!(
         out,
-        r#""$(__w=${%s};__e(){ printf '%%s\n' "$*";};%scommand eval "__e \"$__w\"";[ $? != 2 ]||printf %%s "$__w";trap - 0)" "#,
-        position,
-        if may_fail {
-            ""
-        } else {
-            r#"trap 'printf %s "$__w"' 0;"#
-        }
+        "%s%s unset __cnb_%s;",
+        evaluation::fill(UNDO.as_bytes(), name),
+        shell.builtin(),
+        name
     );
 }

@@ -2,63 +2,83 @@
 
 use alloc::vec::Vec;
 
-use crate::bytes::{contains, has_any, is_one_of, split_once, split_while};
+use crate::bytes::{contains, has_any, is_one_of, split_digits, split_once, split_while};
 use crate::quote::is_inert;
 
-/// Variables that Bash sets afresh when it starts, even if they are in its environment.
-/// So are all whose names start with `BASH`.
-pub(super) const RESET_BY_BASH: &str = "PS1 PS2 PS4 IFS OPTIND OPTERR PPID UID EUID GROUPS \
-    LINENO RANDOM SRANDOM SECONDS EPOCHSECONDS EPOCHREALTIME HISTCMD FUNCNAME DIRSTACK \
-    PIPESTATUS COMP_WORDBREAKS POSIXLY_CORRECT SHELLOPTS";
-/// Variables that Bash fills in when they are missing, or changes as it goes.
-const SUPPLIED_BY_BASH: &str = "_ SHLVL SHELL TERM HOSTNAME HOSTTYPE OSTYPE MACHTYPE OLDPWD";
+/// The built-ins and keywords that no program can stand in for.
+const OF_SHELLS: &str = ". : [[ ! { alias case cd command declare eval exec exit export for if read \
+    set shopt source trap ulimit umask unset until wait while";
+
+/// The others, in Bash or dash.
+const ALSO_OF_SHELLS: &str = "[ bg bind break builtin caller chdir compgen complete compopt continue coproc dirs \
+    disown echo enable false fc fg getopts hash help history jobs kill let local logout mapfile popd printf pushd \
+    pwd readarray readonly return select shift suspend test time times true type typeset unalias";
+
+/// Whether a shell runs this command without looking for a program.
+pub(crate) fn is_known_to_shells(name: &[u8]) -> bool {
+    is_builtin(name) || is_one_of(ALSO_OF_SHELLS, name)
+}
+
+pub(crate) fn is_builtin(name: &[u8]) -> bool {
+    is_one_of(OF_SHELLS, name)
+}
 
 /// Go evaluates a word as if between double quotes, where only these bytes mean anything.
 pub fn is_plain(word: &[u8]) -> bool {
     !has_any(word, b"$`\\\"")
 }
 
-/// Whether the word's author may have meant its evaluation to fail: `${A:?}`, or arithmetic.
-pub(super) fn can_fail_on_purpose(word: &[u8]) -> bool {
-    contains(word, b"$((") || contains(word, b"${") && has_any(word, b"?")
+/// Whether the word has a `${…}` that is no reference, outside any command, and nothing that its
+/// author may have meant to fail: `${A:?}`, or arithmetic.
+pub(super) fn has_bad_substitution(word: &[u8]) -> bool {
+    let last_end = word.iter().rposition(|byte| matches!(byte, b')' | b'`'));
+    let mut rest = word;
+    while !contains(word, b"$((") && !has_any(word, b"?") {
+        rest = match rest {
+            [] => break,
+            [b'`', ..] | [b'$', b'(', ..] => match last_end {
+                Some(end) => word.get(end + 1..).unwrap_or_default(),
+                None => break,
+            },
+            [b'$', b'{', inside @ ..] => match after_parameter(inside) {
+                None | Some([b':', b'}', ..]) => return true,
+                Some([next, ..]) if !has_any(b"}:-=+#%/^,@[*", &[*next]) => return true,
+                Some(after) => after,
+            },
+            [b'\\', _, after @ ..] | [b'$', b'$', after @ ..] | [_, after @ ..] => after,
+        };
+        // A `$(` after the last `)` is a syntax error.
+        if word.len() - rest.len() > last_end.unwrap_or(usize::MAX) && contains(rest, b"$(") {
+            break;
+        }
+    }
+    false
+}
+
+/// What follows the parameter at the start of a `${…}`.
+pub(super) fn after_parameter(inside: &[u8]) -> Option<&[u8]> {
+    let inside = match inside {
+        [b'#' | b'!', named @ ..] if named.first().is_some_and(|&byte| is_in_name(byte)) => named,
+        _ => inside,
+    };
+    match inside {
+        [b'@' | b'*' | b'#' | b'?' | b'-' | b'$' | b'!', after @ ..] => Some(after),
+        [b'0'..=b'9', ..] => Some(split_digits(inside).1),
+        _ => Some(split_name(inside)?.1),
+    }
+}
+
+fn is_in_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 pub(crate) fn is_name(name: &[u8]) -> bool {
     split_name(name).is_some_and(|(_, rest)| rest.is_empty())
 }
 
-fn split_name(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    let (name, rest) = split_while(text, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
+pub(super) fn split_name(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (name, rest) = split_while(text, is_in_name);
     (!name.first()?.is_ascii_digit()).then_some((name, rest))
-}
-
-/// The variables in a word, if it holds nothing but printable ASCII text, `$A`, `${A}` and
-/// `${A:-text}`. Such a word is safe between double quotes, and has no side effect.
-pub fn simple_references(mut word: &[u8]) -> Option<Vec<&[u8]>> {
-    if has_any(word, b"`\\\"!") || !word.iter().all(|byte| (b' '..=b'~').contains(byte)) {
-        return None;
-    }
-    let mut names = Vec::new();
-    while let Some((_, reference)) = split_once(word, b'$') {
-        let name;
-        if let Some(braced) = reference.strip_prefix(b"{") {
-            (name, word) = split_name(braced)?;
-            if let Some(fallback) = word.strip_prefix(b":-") {
-                word = split_while(fallback, is_inert).1;
-            }
-            word = word.strip_prefix(b"}")?;
-        } else {
-            (name, word) = split_name(reference)?;
-        }
-        if name.starts_with(b"BASH")
-            || is_one_of(RESET_BY_BASH, name)
-            || is_one_of(SUPPLIED_BY_BASH, name)
-        {
-            return None;
-        }
-        names.push(name);
-    }
-    Some(names)
 }
 
 /// The first word of a script, if a shell would take it as a command's name just as it is.
@@ -90,13 +110,27 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_plain_references_are_simple() {
-        let names = |word: &'static str| simple_references(word.as_bytes()).map(|all| all.concat());
-        assert_eq!(names("-Da=$A:${B}/${C:-80} it's"), Some(b"ABC".to_vec()));
+    fn a_bad_substitution_is_told_from_a_reference() {
         for word in [
-            "$1", "$", "$(a)", "${A:=1}", "${A:-$B}", "${A:-'}", "\"$A\"", "$RANDOM", "$A\n",
+            "${a.b}",
+            "x${}",
+            "${A:}",
+            "${A B}",
+            "$(a)${1a}",
+            "${A:-${a.b}}",
         ] {
-            assert_eq!(names(word), None, "{word}");
+            assert!(has_bad_substitution(word.as_bytes()), "{word}");
+        }
+        for word in [
+            "$A${B}${#C}${10}${@}",
+            "${A:1}",
+            r"\${a.b}$U",
+            "$${a.b}",
+            "$(echo '${a.b}')",
+            "${A:?}${a.b}",
+            "(a) $(",
+        ] {
+            assert!(!has_bad_substitution(word.as_bytes()), "{word}");
         }
     }
 

@@ -29,20 +29,15 @@ pub(crate) struct Listing {
     pub(crate) entries: Vec<Entry>,
 }
 
-/// The bytes asked for in one call.
+/// The bytes asked for at first. Half of them hold any one entry.
 const BATCH: usize = 4096;
 
 /// Lists `path`, or fails with `EFBIG` once the listing is longer than `limit` bytes.
 pub(crate) fn list(folder: Option<&Fd>, path: &[u8], limit: usize) -> Result<Listing, Errno> {
     let fd = Fd::open_with(folder, path, raw::O_DIRECTORY)?;
-    let mut records = Vec::new();
-    loop {
-        let start = records.len();
-        let (count, _) = fd.receive(raw::__NR_getdents64, &mut records, BATCH)?;
-        let batch = Records(records.get(start..).unwrap_or_default());
-        if count == 0 || batch.last().is_some_and(|record| record.is_final()) {
-            break;
-        }
+    let mut records = Vec::with_capacity(BATCH);
+    // Only an empty batch marks the end: a filesystem chooses batches and positions as it likes.
+    while fd.receive(raw::__NR_getdents64, &mut records, BATCH / 2)? > 0 {
         if records.len() > limit {
             return Err(Errno::FBIG);
         }
@@ -56,7 +51,11 @@ pub(crate) fn list(folder: Option<&Fd>, path: &[u8], limit: usize) -> Result<Lis
             continue;
         }
         let kind = match u32::from(record.kind) {
-            raw::DT_UNKNOWN => stat_at(Some(&fd), name, raw::AT_SYMLINK_NOFOLLOW)?.mode >> 12,
+            raw::DT_UNKNOWN => match stat_at(Some(&fd), name, raw::AT_SYMLINK_NOFOLLOW) {
+                // Overlayfs lists a deleted file if the filesystem below records no types.
+                Err(Errno::NOENT) => continue,
+                status => status?.mode >> 12,
+            },
             known => known,
         };
         let kind = match kind {
@@ -73,17 +72,8 @@ pub(crate) fn list(folder: Option<&Fd>, path: &[u8], limit: usize) -> Result<Lis
 
 /// A `linux_dirent64`.
 struct Record<'a> {
-    next_position: i64,
     kind: u8,
     name: &'a [u8],
-}
-
-impl Record<'_> {
-    /// ext4, Btrfs and tmpfs mark the end with the greatest position there is, which saves
-    /// the call that returns 0. A short batch alone proves nothing on FUSE or NFS.
-    fn is_final(&self) -> bool {
-        self.next_position == i64::MAX || self.next_position == i64::from(i32::MAX)
-    }
 }
 
 struct Records<'a>(&'a [u8]);
@@ -92,13 +82,11 @@ impl<'a> Iterator for Records<'a> {
     type Item = Record<'a>;
 
     fn next(&mut self) -> Option<Record<'a>> {
-        let (_inode, rest) = self.0.split_first_chunk::<8>()?;
-        let (position, rest) = rest.split_first_chunk()?;
+        let (_inode_and_position, rest) = self.0.split_first_chunk::<16>()?;
         let (length, rest) = rest.split_first_chunk()?;
         let (&kind, rest) = rest.split_first()?;
         self.0 = self.0.get(usize::from(u16::from_ne_bytes(*length))..)?;
         Some(Record {
-            next_position: i64::from_ne_bytes(*position),
             kind,
             name: crate::bytes::split_once(rest, 0)?.0,
         })

@@ -1,9 +1,9 @@
 //! Error numbers, and Go's words for them.
 
-use alloc::vec::Vec;
 use linux_raw_sys::errno as raw;
 
-use crate::text::{decimal, text};
+use crate::bytes::Bytes;
+use crate::text::{figure, phrase};
 
 /// Why the kernel refused a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl Errno {
     }
 
     /// The text that Go prints.
-    pub(crate) fn describe(self) -> Vec<u8> {
+    pub(crate) fn describe(self) -> Bytes {
         // One string holds no addresses, which makes it a third of the size of a `match`.
         const KNOWN: &str = "1 operation not permitted,2 no such file or directory,\
             5 input/output error,6 no such device or address,7 argument list too long,\
@@ -53,10 +53,10 @@ impl Errno {
             38 function not implemented,40 too many levels of symbolic links,\
             80 accessing a corrupted shared library,107 transport endpoint is not connected,\
             116 stale file handle";
-        let number = decimal(self.0.into());
-        let prefix = text!("%s ", number);
+        let number = figure(self.0 as usize);
+        let prefix = phrase!("%s ", number);
         crate::bytes::split(KNOWN.as_bytes(), b',')
-            .find_map(|entry| entry.strip_prefix(prefix.as_slice()))
-            .map_or_else(|| text!("errno %s", number), <[u8]>::to_vec)
+            .find_map(|entry| entry.strip_prefix(prefix))
+            .unwrap_or_else(|| phrase!("errno %s", number))
     }
 }

@@ -117,8 +117,8 @@ impl Fd {
     }
 
     /// Reads once into the end of `buffer`, with at least `room` bytes to read into.
-    /// Returns how many bytes came, and whether they filled it.
-    pub(crate) fn read(&self, buffer: &mut Vec<u8>, room: usize) -> Result<(usize, bool), Errno> {
+    /// Returns how many bytes came.
+    pub(crate) fn read(&self, buffer: &mut Vec<u8>, room: usize) -> Result<usize, Errno> {
         self.receive(raw::__NR_read, buffer, room)
     }
 
@@ -128,7 +128,7 @@ impl Fd {
         number: u32,
         buffer: &mut Vec<u8>,
         room: usize,
-    ) -> Result<(usize, bool), Errno> {
+    ) -> Result<usize, Errno> {
         buffer.reserve(room);
         let spare = buffer.spare_capacity_mut();
         let room = spare.len();
@@ -137,7 +137,7 @@ impl Fd {
         unsafe {
             let count = call(number, [self.0, output(spare), room])?;
             buffer.set_len(buffer.len() + count);
-            Ok((count, count == room))
+            Ok(count)
         }
     }
 }

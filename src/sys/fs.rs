@@ -112,24 +112,24 @@ impl Fd {
     }
 
     /// Reads all of a file that should hold about `expected` bytes; `EFBIG` past `limit`.
-    ///
-    /// A regular file ends where a read comes up short, which saves the call that returns 0.
-    pub(crate) fn read_to_end(
-        &self,
-        regular: bool,
-        expected: usize,
-        limit: usize,
-    ) -> Result<Vec<u8>, Errno> {
-        let mut contents = Vec::new();
-        let mut room = expected;
-        while contents.len().max(expected) <= limit {
-            let (count, filled) = self.read(&mut contents, room + 1)?;
-            if (count == 0 || regular && !filled) && contents.len() <= limit {
-                contents.shrink_to_fit();
+    pub(crate) fn read_to_end(&self, expected: usize, limit: usize) -> Result<Vec<u8>, Errno> {
+        if expected <= limit {
+            let contents = self.read_start(expected, limit)?;
+            if contents.len() <= limit {
                 return Ok(contents);
             }
-            room = 0;
         }
         Err(Errno::FBIG)
+    }
+
+    /// Reads to the end, or until more than `enough` bytes have come.
+    ///
+    /// Only a read of nothing marks the end. One comes up short on FUSE, and before a page that
+    /// cannot be fetched.
+    pub(crate) fn read_start(&self, expected: usize, enough: usize) -> Result<Vec<u8>, Errno> {
+        let mut contents = Vec::with_capacity(expected + 1);
+        while contents.len() <= enough && self.read(&mut contents, 1)? > 0 {}
+        contents.shrink_to_fit();
+        Ok(contents)
     }
 }

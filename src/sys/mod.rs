@@ -20,7 +20,6 @@ pub(crate) mod fd;
 pub(crate) mod fs;
 pub mod heap;
 pub mod mem;
-pub(crate) mod placement;
 pub(crate) mod process;
 pub(crate) mod signal;
 pub(crate) mod terminal;

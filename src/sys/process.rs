@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 use linux_raw_sys::general as raw;
 
 use super::fd::{Fd, Standard, write_all};
-use super::placement::Placement;
 use super::signal::Signals;
 use super::{Errno, c_path, call, cpu, input, output};
 
@@ -76,7 +75,6 @@ struct Child<'a> {
     program: &'a Program<'a>,
     moves: &'a [(usize, usize)],
     mask: Signals,
-    placement: &'a Placement,
 }
 
 /// The descriptor on which a helper answers.
@@ -121,7 +119,6 @@ impl<'a> Program<'a> {
         stdout: Standard,
         answer: &Fd,
         mask: Signals,
-        placement: &Placement,
     ) -> Result<Pid, Errno> {
         let moves = &[(stdin.0, 0), (stdout.0, 1), (answer.0, ANSWER)];
         let program = self;
@@ -129,12 +126,10 @@ impl<'a> Program<'a> {
             program,
             moves,
             mask,
-            placement,
         };
-        placement.pin();
         let flags = raw::CLONE_VM | raw::CLONE_VFORK | raw::SIGCHLD;
         // SAFETY: `CLONE_VFORK` suspends this process until the child has called `execve` or
-        // exited. Until then the child alone uses `child`, and no signal has a handler.
+        // exited. Until then the child alone uses `child`, and a signal's handler only exits.
         Errno::check(unsafe { cpu::clone_and_call(flags, become_child, input(&child)) }).map(Pid)
     }
 }
@@ -154,9 +149,7 @@ extern "C" fn become_child(address: usize) -> ! {
         Ok(())
     });
     child.mask.set_as_mask();
-    let errno = placed
-        .and_then(|()| child.placement.settle_child())
-        .map_or_else(|errno| errno, |()| child.program.execute());
+    let errno = placed.map_or_else(|errno| errno, |()| child.program.execute());
     let _ = write_all(Standard(ANSWER), &[0, errno.0 as u8]);
     exit(COULD_NOT_START)
 }
@@ -208,6 +201,20 @@ impl Pid {
     pub(crate) fn signal_group(self, number: u32) {
         plain(raw::__NR_kill, self.0.wrapping_neg(), number as usize);
     }
+}
+
+/// Whether this is PID 1 of its namespace.
+pub(crate) fn is_init() -> bool {
+    plain(raw::__NR_getpid, 0, 0) == 1
+}
+
+/// The soft limit on the stack, in bytes.
+pub(crate) fn stack_limit() -> usize {
+    let mut limits = [usize::MAX; 2];
+    let args = [0, raw::RLIMIT_STACK as usize, 0, output(&mut limits)];
+    // SAFETY: the kernel writes an `rlimit64`, which is two words.
+    let _ = unsafe { call(raw::__NR_prlimit64, args) };
+    limits[0]
 }
 
 /// The process group of this process.

@@ -15,6 +15,13 @@ use cnb_launcher::sys::{STDERR, exit, mem, write_all};
 #[unsafe(link_section = ".note.cnb-launcher")]
 static ELF_NOTE: Note = NOTE;
 
+/// Gives the writable segment a byte of the file. Rosetta is reported to refuse a program with a
+/// segment that has none (`bss_size overflow`).
+#[used]
+// SAFETY: the section is ordinary data, and the program never touches this.
+#[unsafe(link_section = ".data.anchor")]
+static mut ANCHOR: u8 = 1;
+
 // SAFETY: the kernel starts here with the stack that `start` expects.
 #[unsafe(naked)]
 #[unsafe(no_mangle)]
@@ -70,7 +77,7 @@ struct Allocator(Heap);
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator(Heap::new());
 
-// SAFETY: the launcher has one thread and no signal handler.
+// SAFETY: the launcher has one thread, and its signal handler does not allocate.
 unsafe impl Sync for Allocator {}
 
 fn granted(block: *mut u8) -> *mut u8 {

@@ -1,13 +1,13 @@
 //! Signal masks and dispositions, and signals as things to read.
 
 use linux_raw_sys::general as raw;
-pub(crate) use raw::{SIGCHLD, SIGCONT, SIGINT, SIGKILL, SIGTERM, SIGTSTP};
+pub(crate) use raw::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGKILL, SIGTERM, SIGTSTP};
 
-use super::fd::Fd;
+use super::fd::{Fd, STDERR, write_all};
 use super::{Errno, call, duration, input, output};
 
 /// A set of signals.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Signals(u64);
 
 impl Signals {
@@ -20,6 +20,19 @@ impl Signals {
             numbers = rest;
         }
         Self(bits)
+    }
+
+    /// This signal and all with a higher number.
+    pub(crate) const fn from(number: u32) -> Self {
+        Self(u64::MAX << (number - 1))
+    }
+
+    pub(crate) const fn and(self, others: Self) -> Self {
+        Self(self.0 | others.0)
+    }
+
+    pub(crate) const fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
     }
 
     pub(crate) fn has(self, number: u32) -> bool {
@@ -65,14 +78,48 @@ impl Signals {
     }
 }
 
-/// Says whether a signal is ignored, and with `reset` gives it its default action.
-pub(crate) fn was_ignored(number: u32, reset: bool) -> bool {
+/// What a signal does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Action {
+    Default,
+    Ignore,
+    /// Ends the process with [`exit_code`].
+    Exit,
+}
+
+/// Says whether a signal was ignored, and gives it a new action if there is one.
+pub(crate) fn was_ignored(number: u32, action: Option<Action>) -> bool {
     const IGNORE: usize = 1;
-    // The kernel's `sigaction` starts with the handler, and all zeros is the default action.
-    let (default, mut before) = ([0usize; 4], [0usize; 4]);
-    let new = if reset { input(&default) } else { 0 };
+    let handler = match action {
+        Some(Action::Exit) => (leave as *const ()).expose_provenance(),
+        Some(Action::Ignore) => IGNORE,
+        _ => 0,
+    };
+    // The handler, flags, restorer and mask. x86-64 delivers nothing without a restorer.
+    let new = [handler, raw::SA_RESTORER as usize, handler, usize::MAX];
+    let (new, mut before) = (action.map_or(0, |_| input(&new)), [0usize; 4]);
     let args = [number as usize, new, output(&mut before), 8];
-    // SAFETY: both arrays are as large as a `sigaction`, and no handler is installed.
+    // SAFETY: both arrays are laid out as a `sigaction`. The handler touches no shared state, and
+    // never returns, so the restorer is never called.
     let _ = unsafe { call(raw::__NR_rt_sigaction, args) };
     before[0] == IGNORE
+}
+
+/// How Go's runtime exits on a signal: as a shell reports it, or with 2 after a dump.
+pub(crate) fn exit_code(number: u32) -> u8 {
+    match number {
+        SIGHUP | SIGINT | SIGTERM => 128 + number as u8,
+        _ => 2,
+    }
+}
+
+extern "C" fn leave(number: u32) -> ! {
+    let code = exit_code(number);
+    if code == 2 {
+        let _ = write_all(STDERR, b"ERROR: failed to launch: stopped by a signal\n");
+    }
+    loop {
+        // SAFETY: no memory is involved.
+        let _ = unsafe { call(raw::__NR_exit_group, [code.into()]) };
+    }
 }

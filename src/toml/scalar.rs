@@ -8,13 +8,18 @@ use toml_parser::decoder::ScalarKind;
 use toml_parser::{ErrorSink, Raw};
 
 use super::{Value, into_bytes};
-use crate::bytes::{concat, parse_number, split_digits, split_once, split_while};
-use crate::text::{add, decimal, digits};
+use crate::bytes::{concat, digits, parse_number, split_digits, split_once, split_while};
+use crate::text::{add, decimal};
 
 pub(super) fn decode<'a>(
     raw: Raw<'a>,
     errors: &mut dyn ErrorSink,
 ) -> Result<Value<'a>, &'static str> {
+    if let [b'"', inside @ .., b'"'] = raw.as_str().as_bytes()
+        && is_verbatim(inside)
+    {
+        return Ok(Value::String(Cow::Borrowed(inside)));
+    }
     let mut decoded = Cow::Borrowed("");
     let kind = raw.decode_scalar(&mut decoded, errors);
     let text = into_bytes(decoded);
@@ -25,6 +30,28 @@ pub(super) fn decode<'a>(
         ScalarKind::Float => float(&text).ok_or("float out of range"),
         ScalarKind::Integer(radix) => integer(&text, radix.value()).ok_or("integer out of range"),
     }
+}
+
+/// Whether a string holds only printable ASCII, with no quote or backslash. Nearly all do, and
+/// this tells eight bytes at a time what the library tells one at a time.
+fn is_verbatim(mut text: &[u8]) -> bool {
+    const EACH: u64 = u64::from_ne_bytes([1; 8]);
+    // Each term sets a top bit if some byte is below a space, above `~`, or the one named.
+    let is_clean = |word: u64| {
+        let equal = |byte: u8| (word ^ (EACH * u64::from(byte))).wrapping_sub(EACH);
+        let outside = word | word.wrapping_add(EACH) | word.wrapping_sub(EACH * 0x20);
+        (outside | equal(b'"') | equal(b'\\')) & (EACH * 0x80) == 0
+    };
+    while let Some((word, rest)) = text.split_first_chunk() {
+        if !is_clean(u64::from_ne_bytes(*word)) {
+            return false;
+        }
+        text = rest;
+    }
+    is_clean(
+        text.iter()
+            .fold(EACH * 0x20, |word, &byte| word << 8 | u64::from(byte)),
+    )
 }
 
 fn split_sign(text: &[u8]) -> (&[u8], &[u8]) {
@@ -161,6 +188,18 @@ fn time(text: &[u8]) -> Option<&[u8]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn any_byte_that_needs_decoding_is_seen_at_any_place() {
+        for byte in 0..=u8::MAX {
+            let expected = matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
+            for (place, filler) in (0..13).flat_map(|place| [(place, b' '), (place, b'~')]) {
+                let mut text = [filler; 13];
+                text[place] = byte;
+                assert_eq!(is_verbatim(&text), expected, "{byte} at {place}");
+            }
+        }
+    }
 
     fn read(text: &str) -> Result<Value<'_>, &'static str> {
         decode(

@@ -1,24 +1,23 @@
 //! The cause and the cure for each error, for someone who has only the container's log.
 
 mod command;
+mod diagnose;
 mod selection;
 
 use alloc::vec::Vec;
 
-use super::{diagnose, hint};
 use crate::api::{self, BUILDPACK_APIS, PLATFORM_APIS, Refusal};
 use crate::bytes::{Bytes, contains, join, split};
-use crate::cli::Progress;
-use crate::environment::Environment;
 use crate::error::{Error, FileError, HelperFault};
-use crate::image::Image;
+use crate::launch::{Launch, Progress};
+use crate::say::hint;
 use crate::sys::Errno;
 use crate::sys::process::Fate;
-use crate::text::count;
+use crate::text::figure;
 use crate::toml;
+use crate::{advice, nested};
 
-pub(crate) use command::shell_hint;
-
+#[inline(never)]
 pub(super) fn say(error: &Error, progress: &Progress) {
     match *error {
         Error::PlatformApi {
@@ -60,6 +59,12 @@ pub(super) fn say(error: &Error, progress: &Progress) {
         }
         Error::WorkingDirectory(ref cause) => {
             file(cause, "");
+            if let Some(cure) = progress
+                .image
+                .and_then(|image| advice::moved_from_app(image, cause.path))
+            {
+                hint!("%s", cure);
+            }
             hint!(
                 "this is the process's working-dir; a relative one starts from the app directory"
             );
@@ -80,25 +85,44 @@ pub(super) fn say(error: &Error, progress: &Progress) {
                 "use a run image with a shell, or run the program directly: launcher -- CMD ARG..."
             );
         }
+        Error::NeedsBash {
+            script,
+            text,
+            offset,
+        } => {
+            hint!("the image has no /bin/bash, and /bin/sh would misread what is written for Bash");
+            broken_line(script.unwrap_or(b"command"), text, offset);
+            hint!("use a run image with Bash, or run the program directly: launcher -- CMD ARG...");
+        }
+        Error::Loop(name) => {
+            hint!(
+                "the command of %v starts %v again, and would never end; name the app's own command in it instead of /cnb/process/%v",
+                name,
+                name,
+                name
+            );
+            hint!("if this is meant, unset %s before the call", nested::CHAIN);
+        }
         Error::Init(errno) => diagnose::resources(errno),
         _ => {
             if let Some(image) = progress.image {
                 selection::say(error, image);
             }
             if let Some(launch) = &progress.launch {
-                start(error, launch.image, &launch.environment);
+                start(error, launch);
             }
         }
     }
 }
 
+#[inline(never)]
 fn broken_line(path: &[u8], text: &[u8], offset: usize) {
     let (number, line) = toml::line_at(text, offset);
     let line = line.trim_ascii();
     hint!(
         "%v, line %s: %v",
         path,
-        count(number),
+        figure(number),
         line.get(..120).unwrap_or(line)
     );
     if ["\u{a0}", "\u{201c}", "\u{2018}"]
@@ -123,7 +147,9 @@ fn file(cause: &FileError, limit: &str) {
     }
 }
 
-fn start(error: &Error, image: &Image, environment: &Environment<'_>) {
+#[inline(never)]
+fn start(error: &Error, launch: &Launch) {
+    let environment = &launch.environment;
     match *error {
         Error::Switch { name, values, .. } => {
             let values: Vec<&[u8]> = split(values.as_bytes(), b' ').collect();
@@ -134,25 +160,32 @@ fn start(error: &Error, image: &Image, environment: &Environment<'_>) {
             path,
             buildpack,
             ref fault,
-        } => helper(path, buildpack, fault, environment),
+        } => helper(path, buildpack, fault, launch),
         Error::NulInPath => diagnose::strings(Errno::INVAL, &[], environment),
-        Error::Lookup { command, fault } => command::say(command, fault, image, environment),
+        Error::Lookup { command, fault } => command::say(
+            command,
+            fault,
+            &launch.subject(b"."),
+            launch.selection.direct,
+        ),
         Error::Exec {
             program,
             argv,
             errno,
             ..
-        } => diagnose::execve(program, errno, argv, environment),
+        } => diagnose::execve(launch.image, program, errno, argv, environment),
         _ => {}
     }
 }
 
-fn helper(path: Bytes, buildpack: Bytes, fault: &HelperFault, environment: &Environment<'_>) {
+#[inline(never)]
+fn helper(path: Bytes, buildpack: Bytes, fault: &HelperFault, launch: &Launch) {
+    let environment = &launch.environment;
     hint!("this helper belongs to the buildpack %v", buildpack);
     match *fault {
         HelperFault::Setup(ref cause) => file(cause, ""),
         HelperFault::NulInEnvironment => diagnose::strings(Errno::INVAL, &[], environment),
-        HelperFault::Start(errno) => diagnose::execve(path, errno, &[], environment),
+        HelperFault::Start(errno) => diagnose::execve(launch.image, path, errno, &[], environment),
         HelperFault::Ended(Fate::Killed { signal: 9, .. }) => {
             hint!("the kernel kills a process when the container reaches its memory limit");
         }

@@ -2,13 +2,13 @@
 
 use alloc::vec::Vec;
 
+use crate::advice::how_to_start;
 use crate::bytes::Bytes;
 use crate::error::Error;
 use crate::image::{Image, Rules};
-use crate::report::hint;
-use crate::report::layout::listed;
-use crate::select::{borrow_all, is_eligible};
-use crate::text::text;
+use crate::say::hint;
+use crate::select::{borrow_all, example_type, is_eligible};
+use crate::text::listed;
 
 pub(super) fn say(error: &Error, image: &Image) {
     match *error {
@@ -53,32 +53,24 @@ fn types(image: &Image) {
     {
         names.push(&process.name);
     }
-    match names.first() {
-        None => hint!("%v has no process type to run", image.path),
-        Some(first) => hint!(
+    match example_type(image) {
+        Some(example) => hint!(
             "the process types are %s; for example, %s",
             listed(&names),
-            how_to_start(image, first)
+            how_to_start(image, example)
         ),
+        None if !names.is_empty() => hint!("the process types are %s", listed(&names)),
+        None => hint!("%v has no process type to run", image.path),
+    }
+    if image.rules != Rules::LaunchToml
+        && image
+            .processes()
+            .iter()
+            .all(|process| *process.name == *b"release")
+    {
+        hint!(
+            "add a Procfile with a line such as `web: COMMAND` to the app, and rebuild with a buildpack that reads it"
+        );
     }
     hint!("to run a command of your own: launcher -- CMD ARG...");
-}
-
-fn how_to_start(image: &Image, name: &[u8]) -> Vec<u8> {
-    if image.rules == Rules::LaunchToml || !image.platform.selects_by_argv0() {
-        text!("set CNB_PROCESS_TYPE=%v and give no command", name)
-    } else {
-        text!("make /cnb/process/%v the entry point", name)
-    }
-}
-
-pub(super) fn process_type_as_command(image: &Image, command: &[u8]) -> Option<Vec<u8>> {
-    let is_type = !command.is_empty() && image.manifest.has_type(command);
-    is_type.then(|| {
-        text!(
-            "%v is a process type, not a command: %s",
-            command,
-            how_to_start(image, command)
-        )
-    })
 }

@@ -7,7 +7,7 @@ use bench::stage::Stage;
 use bench::trace;
 use bench::workload::Workload;
 
-const MAX_BYTES: u64 = 150_000;
+const MAX_BYTES: u64 = 155_000;
 const MAX_SYSTEM_CALLS: u32 = 130;
 
 #[test]

@@ -1,4 +1,4 @@
-//! The launcher pins itself to start helpers. Neither they nor the app may see that.
+//! Helpers and the app get the CPU mask that the launcher was given.
 
 use conformance::{Case, launch};
 use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};

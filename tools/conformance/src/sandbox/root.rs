@@ -1,7 +1,7 @@
 //! An empty root in memory, with the host's libraries and a few devices mounted read-only.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use nix::mount::{MsFlags, mount};
@@ -32,7 +32,8 @@ pub(super) fn detach_mounts() -> Result<()> {
         .map_err(|error| unavailable("cannot mount in a namespace", error).into())
 }
 
-pub(super) fn enter() -> Result<()> {
+/// `programs` are paths inside, each with the host's file to mount there.
+pub(super) fn enter(programs: &[(&str, PathBuf)]) -> Result<()> {
     umask(Mode::from_bits_truncate(0o022));
     mount(
         Some("tmpfs"),
@@ -42,16 +43,21 @@ pub(super) fn enter() -> Result<()> {
         Some("mode=755,size=1g"),
     )
     .map_err(|error| unavailable("cannot mount a tmpfs", error))?;
-    for path in SHARED.into_iter().filter(|path| Path::new(path).exists()) {
-        share(path).with_context(|| format!("cannot mount {path}"))?;
+    let shared = SHARED.map(|path| (path, PathBuf::from(path)));
+    for (inside, host) in shared
+        .iter()
+        .chain(programs)
+        .filter(|(_, host)| host.exists())
+    {
+        share(inside, host).with_context(|| format!("cannot mount {inside}"))?;
     }
     chroot(MOUNT_POINT).map_err(|error| unavailable("cannot change the root", error))?;
     Ok(chdir("/")?)
 }
 
-fn share(path: &str) -> Result<()> {
-    let target = &*format!("{MOUNT_POINT}{path}");
-    if Path::new(path).is_dir() {
+fn share(inside: &str, path: &Path) -> Result<()> {
+    let target = &*format!("{MOUNT_POINT}{inside}");
+    if path.is_dir() {
         fs::create_dir_all(target)?;
     } else {
         fs::create_dir_all(Path::new(target).with_file_name(""))?;

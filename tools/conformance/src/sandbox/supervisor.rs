@@ -3,8 +3,9 @@
 use std::convert::Infallible;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use nix::sched::CloneFlags;
@@ -14,10 +15,10 @@ use nix::unistd::{Pid, getegid, geteuid};
 
 use super::streams::{self, Streams};
 use super::{Error, Request, emulator, process, root, tree, unavailable};
-use crate::{Exit, Outcome, sys};
+use crate::{Case, Exit, Outcome, sys};
 
-const SIGNAL_DELAY: Duration = Duration::from_millis(400);
-const TIME_LIMIT: Duration = Duration::from_secs(10);
+const POLL: Duration = Duration::from_millis(2);
+const TIME_LIMIT: Duration = Duration::from_secs(30);
 const EMULATOR_SLOWDOWN: u32 = 4;
 
 pub(super) fn run(request: &Request) -> Result<Outcome> {
@@ -41,7 +42,7 @@ pub(super) fn run(request: &Request) -> Result<Outcome> {
     } else {
         1
     };
-    let exit = watch(pid, signal, slowdown)?;
+    let exit = watch(pid, case, signal, slowdown)?;
     streams.into_outcome(exit)
 }
 
@@ -86,7 +87,7 @@ fn become_launcher(request: &Request, streams: &Streams) -> Result<Infallible> {
         emulator::register(emulator, &sandbox.launcher)?;
     }
     // Filling the root from inside keeps a case's paths and links away from the host's files.
-    root::enter()?;
+    root::enter(&programs.mounted)?;
     tree::fill(case, programs)?;
     process::exec(case, streams)
 }
@@ -102,20 +103,34 @@ fn map_users(pid: Pid) -> io::Result<()> {
     write("gid_map", &format!("0 {} 1", getegid()))
 }
 
-fn watch(pid: Pid, signal: Option<Signal>, slowdown: u32) -> Result<Exit> {
+fn watch(pid: Pid, case: &Case, signal: Option<Signal>, slowdown: u32) -> Result<Exit> {
     let (sender, ended) = mpsc::channel();
     // WNOWAIT keeps the number reserved, so that a signal cannot reach another process.
     let flags = WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT;
     std::thread::spawn(move || sender.send(waitid(Id::Pid(pid), flags)));
-    let outlasts =
-        |time| ended.recv_timeout(time * slowdown) == Err(mpsc::RecvTimeoutError::Timeout);
+    let outlasts = |time| ended.recv_timeout(time) == Err(mpsc::RecvTimeoutError::Timeout);
 
-    if let Some(signal) = signal
-        && outlasts(SIGNAL_DELAY)
+    let deadline = Instant::now() + TIME_LIMIT * slowdown;
+    let (mut unsent, mut running) = (signal, true);
+    while let Some(signal) = unsent
+        && running
+        && Instant::now() < deadline
     {
-        kill(pid, signal)?;
+        let pipe = case
+            .signal_while_reading
+            .as_deref()
+            .map(|path| open_if_read(pid, path));
+        if pipe
+            .as_ref()
+            .map_or_else(|| has_sleeper(&pid.to_string()), Result::is_ok)
+        {
+            // The pipe closes after this, so a launcher that loses the signal carries on.
+            kill(pid, signal)?;
+            unsent = None;
+        }
+        running = outlasts(POLL);
     }
-    let timed_out = outlasts(TIME_LIMIT);
+    let timed_out = running && outlasts(deadline.saturating_duration_since(Instant::now()));
     if timed_out {
         kill(pid, Signal::SIGKILL)?;
     }
@@ -125,4 +140,19 @@ fn watch(pid: Pid, signal: Option<Signal>, slowdown: u32) -> Result<Exit> {
         WaitStatus::Signaled(_, signal, _) => Exit::Signal(signal as i32),
         other => bail!("unexpected status {other:?}"),
     })
+}
+
+/// Opens a named pipe in the sandbox, which fails until something there opens it to read.
+fn open_if_read(pid: Pid, path: &str) -> io::Result<File> {
+    File::options()
+        .write(true)
+        .custom_flags(nix::libc::O_NONBLOCK)
+        .open(format!("/proc/{pid}/root{path}"))
+}
+
+/// Whether this process, or one below it, has become `sleep`.
+fn has_sleeper(pid: &str) -> bool {
+    let read =
+        |name| fs::read_to_string(format!("/proc/{pid}/task/{pid}/{name}")).unwrap_or_default();
+    read("comm") == "sleep\n" || read("children").split_whitespace().any(has_sleeper)
 }

@@ -3,36 +3,62 @@
 use std::fs::{self, File, Permissions};
 use std::io::{self, Read};
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use nix::sys::stat::Mode;
+use nix::sys::statvfs::{FsFlags, fstatvfs};
+use nix::unistd::mkfifo;
 
 use super::unavailable;
 use crate::case::{LAUNCHER, Shell};
 use crate::{Case, bytes};
 
 const PROBE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probe"));
+const WORTH_A_MOUNT: u64 = 100_000;
 const TOOLS: [&str; 4] = ["/bin/cat", "/bin/env", "/bin/sleep", "/bin/yes"];
 
-/// The host's programs, opened before the root changes, each with its path inside.
-pub(super) struct Programs(Vec<(&'static str, File)>);
+/// The host's programs, each with its path inside.
+pub(super) struct Programs {
+    /// Mounting a large one is much cheaper than copying it.
+    pub(super) mounted: Vec<(&'static str, PathBuf)>,
+    /// Opened before the root changes.
+    copied: Vec<(&'static str, File)>,
+}
 
 impl Programs {
     pub(super) fn open(launcher: &Path, case: &Case) -> Result<Self> {
-        let launcher = File::open(launcher).with_context(|| launcher.display().to_string())?;
+        let mut this = Self {
+            mounted: Vec::new(),
+            copied: Vec::new(),
+        };
+        this.add(LAUNCHER, launcher, case)
+            .with_context(|| launcher.display().to_string())?;
         let shells = case.shells.as_deref().unwrap_or(&[Shell::Bash, Shell::Sh]);
         let shells = shells.iter().map(|shell| match shell {
             Shell::Bash => ("/bin/bash", "/bin/bash"),
             Shell::Sh => ("/bin/sh", "/bin/dash"),
         });
-        let mut programs = vec![(LAUNCHER, launcher)];
         for (inside, host) in shells.chain(TOOLS.map(|path| (path, path))) {
-            programs.push((
-                inside,
-                File::open(host).map_err(|error| unavailable(host, error))?,
-            ));
+            this.add(inside, Path::new(host), case)
+                .map_err(|error| unavailable(host, error))?;
         }
-        Ok(Self(programs))
+        Ok(this)
+    }
+
+    fn add(&mut self, inside: &'static str, host: &Path, case: &Case) -> io::Result<()> {
+        let file = File::open(host)?;
+        let status = file.metadata()?;
+        let serves_as_it_is = status.permissions().mode() & 0o7777 == 0o755
+            && !fstatvfs(&file)?.flags().contains(FsFlags::ST_NOEXEC)
+            && !case.files.contains_key(inside)
+            && !case.modes.contains_key(inside);
+        if serves_as_it_is && status.len() > WORTH_A_MOUNT {
+            self.mounted.push((inside, host.to_owned()));
+        } else {
+            self.copied.push((inside, file));
+        }
+        Ok(())
     }
 }
 
@@ -44,7 +70,7 @@ pub(super) fn fill(case: &Case, programs: Programs) -> Result<()> {
         place(folder, |path| fs::create_dir_all(path))?;
     }
     write("/bin/probe", PROBE, 0o755)?;
-    for (path, program) in programs.0 {
+    for (path, program) in programs.copied {
         write(path, program, 0o755)?;
     }
     if let Some(metadata) = &case.metadata {
@@ -61,6 +87,11 @@ pub(super) fn fill(case: &Case, programs: Programs) -> Result<()> {
                 0o644
             },
         )?;
+    }
+    if let Some(path) = &case.signal_while_reading {
+        place(path, |path| {
+            Ok(mkfifo(path, Mode::from_bits_truncate(0o644))?)
+        })?;
     }
     for (path, target) in &case.links {
         place(path, |path| symlink(bytes::path(target), path))?;
