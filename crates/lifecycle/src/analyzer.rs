@@ -23,7 +23,8 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let analyzed = if inputs.api.analyzes_first() {
         analyze(inputs, images)?
     } else {
-        let group = buildpack::read_group(&inputs.group_path).failed_to(INITIALIZE, Code::Failed)?;
+        let group =
+            buildpack::read_group(&inputs.group_path).failed_to(INITIALIZE, Code::Failed)?;
         buildpack::verify_apis(&group)?;
         let cache = Cache::open(inputs, images).failed_to(INITIALIZE, Code::Failed)?;
         analyze_for(inputs, images, &group, cache.as_ref())?
@@ -35,40 +36,75 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
 /// analysis meets them, failures too, in Go's order.
 pub(crate) fn look_ahead(inputs: &Inputs, images: &Images) {
     let previous = || {
-        if let Some(Lookup::Found(found)) = inputs.previous_image.as_ref().map(|it| images.look_up(it)) {
+        if let Some(Lookup::Found(found)) =
+            inputs.previous_image.as_ref().map(|it| images.look_up(it))
+        {
             images.is_complete(&found);
         }
     };
-    let run_image = || images.run_image(inputs).ok()?.map(|name| images.look_up(&name));
-    let access = || threads::map(REQUESTS_AT_ONCE, written_names(inputs, images), |name| images.check_write(name));
-    threads::join(previous, || threads::join(run_image, || inputs.api.analyzes_first().then(access)));
+    let run_image = || {
+        images
+            .run_image(inputs)
+            .ok()?
+            .map(|name| images.look_up(&name))
+    };
+    let access = || {
+        threads::map(REQUESTS_AT_ONCE, written_names(inputs, images), |name| {
+            images.check_write(name)
+        })
+    };
+    threads::join(previous, || {
+        threads::join(run_image, || inputs.api.analyzes_first().then(access))
+    });
 }
 
 /// The names in registries that the build will write to.
 fn written_names<'a>(inputs: &'a Inputs, images: &Images) -> Vec<&'a str> {
-    let tags = inputs.tags().into_iter().filter(|tag| images.are_in_a_registry() && !tag.is_empty());
-    inputs.cache_image.as_deref().into_iter().chain(tags).collect()
+    let tags = inputs
+        .tags()
+        .into_iter()
+        .filter(|tag| images.are_in_a_registry() && !tag.is_empty());
+    inputs
+        .cache_image
+        .as_deref()
+        .into_iter()
+        .chain(tags)
+        .collect()
 }
 
 /// The analysis of the Platform APIs in which it follows detection, and restores layer metadata.
-pub(crate) fn analyze_for(inputs: &Inputs, images: &Images, group: &Group, cache: Option<&Cache>) -> Result<Analyzed> {
+pub(crate) fn analyze_for(
+    inputs: &Inputs,
+    images: &Images,
+    group: &Group,
+    cache: Option<&Cache>,
+) -> Result<Analyzed> {
     let analyzed = analyze(inputs, images)?;
-    restorer::analyze_layers(inputs, group, &analyzed.metadata, cache).failed_to("analyze", Code::Analyze)?;
+    restorer::analyze_layers(inputs, group, &analyzed.metadata, cache)
+        .failed_to("analyze", Code::Analyze)?;
     Ok(analyzed)
 }
 
 pub(crate) fn analyze(inputs: &Inputs, images: &Images) -> Result<Analyzed> {
     let run_name = images.run_image(inputs)?;
-    let code = if inputs.api.analyzes_first() { Code::Analyze } else { Code::Failed };
+    let code = if inputs.api.analyzes_first() {
+        Code::Analyze
+    } else {
+        Code::Failed
+    };
     let (previous, run) = open(inputs, images, run_name.as_deref()).failed_to(INITIALIZE, code)?;
-    let (reference, metadata) = previous.as_deref().and_then(read_record).unwrap_or_default();
+    let (reference, metadata) = previous
+        .as_deref()
+        .and_then(read_record)
+        .unwrap_or_default();
     if let (Some(previous), Some(sbom)) = (&previous, metadata.sbom_id()) {
         restorer::sbom_from_previous(inputs, &previous.image, sbom)
             .context("retrieving launch SBOM layer")
             .failed_to("analyze", Code::Analyze)?;
     }
     let run_image = match run_name {
-        Some(name) => describe_run_image(inputs, images.full_name(&name), run.as_deref()).failed_to("analyze", Code::Analyze)?,
+        Some(name) => describe_run_image(inputs, images.full_name(&name), run.as_deref())
+            .failed_to("analyze", Code::Analyze)?,
         None => RunImage::default(),
     };
     Ok(Analyzed {
@@ -86,8 +122,9 @@ fn open(inputs: &Inputs, images: &Images, run_name: Option<&str>) -> Result<(Ope
     let previous_name = inputs.previous_image.as_deref();
     if inputs.api.analyzes_first() {
         for name in previous_name.into_iter().chain(run_name) {
-            (images.check_read(name))
-                .context(format_args!("validating registry read access: failed to ensure registry read access to {name}"))?;
+            (images.check_read(name)).context(format_args!(
+                "validating registry read access: failed to ensure registry read access to {name}"
+            ))?;
         }
         for name in written_names(inputs, images) {
             images.check_write(name).context(format_args!(
@@ -95,10 +132,14 @@ fn open(inputs: &Inputs, images: &Images, run_name: Option<&str>) -> Result<(Ope
             ))?;
         }
     }
-    let previous = previous_name.map(|name| open_previous(images, name)).transpose();
+    let previous = previous_name
+        .map(|name| open_previous(images, name))
+        .transpose();
     let previous = previous.context("getting previous image")?.flatten();
     if let Some(daemon) = images.daemon() {
-        daemon.check_launch_cache().context("creating launch cache")?;
+        daemon
+            .check_launch_cache()
+            .context("creating launch cache")?;
     }
     let run = run_name.map(|name| images.find(name)).transpose();
     Ok((previous, run.context("getting run image")?.flatten()))
@@ -111,7 +152,9 @@ fn open_previous(images: &Images, name: &str) -> Result<Opened> {
             debug!("Found image with identifier {:?}", found.id);
             return Ok(Some(found));
         }
-        Lookup::Found(_) | Lookup::Broken(_) => info!("Ignoring image {shown:?} because it was corrupt"),
+        Lookup::Found(_) | Lookup::Broken(_) => {
+            info!("Ignoring image {shown:?} because it was corrupt");
+        }
         // Only the APIs that check no access get here with a refusal.
         Lookup::Absent | Lookup::Refused(_) => info!("Image with name {shown:?} not found"),
         Lookup::Failed(error) => return Err(error),
@@ -123,7 +166,13 @@ fn open_previous(images: &Images, name: &str) -> Result<Opened> {
 fn read_record(previous: &Found) -> Option<(String, Exported)> {
     let record = match previous.image.config.label(labels::LIFECYCLE) {
         Some(label) => (json::from_str(label))
-            .inspect_err(|error| warning!("Ignoring image {}: {}: {error}", previous.id, labels::LIFECYCLE))
+            .inspect_err(|error| {
+                warning!(
+                    "Ignoring image {}: {}: {error}",
+                    previous.id,
+                    labels::LIFECYCLE
+                );
+            })
             .ok()?,
         None => Exported::default(),
     };
@@ -138,13 +187,20 @@ fn describe_run_image(inputs: &Inputs, name: String, found: Option<&Found>) -> R
         images::target_of(&found.image)
     } else {
         info!("Image with name {name:?} not found");
-        warning!("The run image {name} does not exist, so the export will fail unless another is chosen");
+        warning!(
+            "The run image {name} does not exist, so the export will fail unless another is chosen"
+        );
         let Platform { os, cpu: arch, .. } = Platform::of_this_machine();
-        Target { os, arch, ..Target::default() }
+        Target {
+            os,
+            arch,
+            ..Target::default()
+        }
     };
     if inputs.api.has_run_file() {
         if target.os.is_empty() {
-            return Err(Error::new("failed to find OS in run image config").hint(format_args!("{name} has no \"os\"")));
+            return Err(Error::new("failed to find OS in run image config")
+                .hint(format_args!("{name} has no \"os\"")));
         }
         (run_image.image, run_image.target) = (name, Some(target));
     }

@@ -18,7 +18,9 @@ use crate::error::{Code, Context, Error, Result};
 use crate::images::Images;
 use crate::inputs::Inputs;
 use crate::log::{self, Level};
-use crate::{analyzer, builder, buildpack, creator, detector, exporter, modes, privilege, rebaser, restorer};
+use crate::{
+    analyzer, builder, buildpack, creator, detector, exporter, modes, privilege, rebaser, restorer,
+};
 
 const PLATFORM_API: &str = "CNB_PLATFORM_API";
 
@@ -56,10 +58,13 @@ fn start(words: &[OsString], api: &mut Option<PlatformApi>) -> Result<()> {
         let Some((first, rest)) = words.split_first() else {
             return Err(with_usage(Error::new("failed to parse arguments")));
         };
-        match first.to_str() {
-            Some("-version" | "--version") => return Ok(print_version()),
-            Some("-h" | "-help" | "--help") => return Ok(info!("{}", usage())),
-            _ => {}
+        if first == "-version" || first == "--version" {
+            print_version();
+            return Ok(());
+        }
+        if ["-h", "-help", "--help"].iter().any(|flag| first == flag) {
+            log::plain(usage());
+            return Ok(());
         }
         (typed, words) = (Path::new(first).file_name().unwrap_or_default(), rest);
         named = PHASES.iter().find(|(.., name)| typed == *name);
@@ -67,14 +72,15 @@ fn start(words: &[OsString], api: &mut Option<PlatformApi>) -> Result<()> {
     let api = *api.insert(platform_api()?);
     let (phase, name, _) = *named.ok_or_else(|| unknown_phase(typed))?;
     match flags::parse(words, phase, api)? {
-        Request::Help => Ok(log::plain(flags::usage(name, phase, api))),
-        Request::Run(given) if given.switch("version") => Ok(print_version()),
+        Request::Help => log::plain(flags::usage(name, phase, api)),
+        Request::Run(given) if given.switch("version") => print_version(),
         Request::Run(given) => {
             set_up_log(&given)?;
             debug!("Starting {}...", typed.display());
-            run(phase, &given)
+            run(phase, &given)?;
         }
     }
+    Ok(())
 }
 
 fn run(phase: Phase, given: &Given) -> Result<()> {
@@ -84,15 +90,21 @@ fn run(phase: Phase, given: &Given) -> Result<()> {
     let mut inputs = resolve::inputs(phase, given)?;
     debug!("Ensuring privileges...");
     match phase {
-        Phase::Detect => return privilege::refuse_root("detect").and_then(|()| detector::run(&inputs)),
-        Phase::Build => return privilege::refuse_root("build").and_then(|()| builder::run(&inputs)),
+        Phase::Detect => {
+            return privilege::refuse_root("detect").and_then(|()| detector::run(&inputs));
+        }
+        Phase::Build => {
+            return privilege::refuse_root("build").and_then(|()| builder::run(&inputs));
+        }
         _ => {}
     }
-    // Go's rebaser first meets the logins while it opens the app image.
-    let opens_app = phase == Phase::Rebase && !inputs.use_daemon;
-    let images = Images::connect(&inputs, if opens_app { Code::Rebase } else { Code::Failed })?;
-    if opens_app {
-        images.read_logins(rebaser::logins_needed(&inputs, &images).iter().map(String::as_str));
+    let images = Images::connect(&inputs)?;
+    if phase == Phase::Rebase && images.are_in_a_registry() {
+        images.read_logins(
+            rebaser::logins_needed(&inputs, &images)
+                .iter()
+                .map(String::as_str),
+        );
     }
     become_user(&mut inputs, &images)?;
     debug!("Executing command...");
@@ -108,7 +120,10 @@ fn run(phase: Phase, given: &Given) -> Result<()> {
 fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
     let phase = inputs.phase;
     let layers = Some(inputs.layers_dir.as_path());
-    let (cache, launch_cache) = (inputs.cache_dir.as_deref(), inputs.launch_cache_dir.as_deref());
+    let (cache, launch_cache) = (
+        inputs.cache_dir.as_deref(),
+        inputs.launch_cache_dir.as_deref(),
+    );
     let volumes = match phase {
         Phase::Analyze | Phase::Create => vec![layers, cache, launch_cache],
         Phase::Restore => vec![layers, cache],
@@ -135,7 +150,10 @@ fn platform_api() -> Result<PlatformApi> {
         let supported: Vec<_> = PlatformApi::supported().map(|it| it.to_string()).collect();
         Error::new(message)
             .code(Code::PlatformApi)
-            .hint(format_args!("set {PLATFORM_API} to one of {}", supported.join(", ")))
+            .hint(format_args!(
+                "set {PLATFORM_API} to one of {}",
+                supported.join(", ")
+            ))
     };
     let incompatible = || {
         refused(format!(
@@ -151,7 +169,9 @@ fn platform_api() -> Result<PlatformApi> {
     let api = api.ok_or_else(|| refused(format!("failed to parse platform API '{text}'")))?;
     let allowed = PlatformApi::supported().any(|it| it == api)
         && (!api.is_deprecated()
-            || modes::allows_deprecated(format_args!("Platform requested deprecated API '{text}'")));
+            || modes::allows_deprecated(format_args!(
+                "Platform requested deprecated API '{text}'"
+            )));
     allowed.then_some(api).ok_or_else(incompatible)
 }
 
@@ -159,8 +179,10 @@ fn set_up_log(given: &Given) -> Result<()> {
     log::set_color(!given.switch("no-color"));
     let name = given.text("log-level");
     log::set_level(Level::parse(&name).ok_or_else(|| {
-        Error::new(format_args!("failed to parse log level: invalid level '{name}'"))
-            .hint("-log-level and CNB_LOG_LEVEL take debug, info, warn or error")
+        Error::new(format_args!(
+            "failed to parse log level: invalid level '{name}'"
+        ))
+        .hint("-log-level and CNB_LOG_LEVEL take debug, info, warn or error")
     })?);
     for word in given.words.iter().filter(|word| word.starts_with('-')) {
         warning!(
@@ -177,7 +199,10 @@ fn print_version() {
 
 fn usage() -> String {
     let names: Vec<_> = PHASES.iter().map(|(.., name)| *name).collect();
-    format!("usage: lifecycle {} [FLAG]... [IMAGE]...; -help after a phase lists its flags", names.join("|"))
+    format!(
+        "usage: lifecycle {} [FLAG]... [IMAGE]...; -help after a phase lists its flags",
+        names.join("|")
+    )
 }
 
 fn with_usage(error: Error) -> Error {
@@ -188,5 +213,8 @@ fn unknown_phase(name: &OsStr) -> Error {
     if name == "extend" || name == "extender" {
         return modes::no_extensions("failed to extend");
     }
-    with_usage(Error::new(format_args!("failed to recognize phase: {}", name.display())))
+    with_usage(Error::new(format_args!(
+        "failed to recognize phase: {}",
+        name.display()
+    )))
 }

@@ -15,7 +15,10 @@ use crate::{analyzer, builder, detector, exporter, files, log, restorer, summary
 
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let app_time = AppTime::from_env().failed_to("resolve inputs", Code::InvalidArgs)?;
-    let (cache, ()) = threads::join(|| Cache::open(inputs, images), || analyzer::look_ahead(inputs, images));
+    let (cache, ()) = threads::join(
+        || Cache::open(inputs, images),
+        || analyzer::look_ahead(inputs, images),
+    );
     let run_name = images.run_image(inputs)?.unwrap_or_default();
     let cache = cache?;
     let cache = cache.as_ref();
@@ -43,7 +46,12 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     log::phase("BUILDING");
     let timings = builder::build(inputs, &group, plan, &analyzed)?;
     log::phase("EXPORTING");
-    let build = exporter::Build { group: &group, analyzed: &analyzed, base: &base, app_time };
+    let build = exporter::Build {
+        group: &group,
+        analyzed: &analyzed,
+        base: &base,
+        app_time,
+    };
     let layers = exporter::export(inputs, images, &build, cache)?;
     summary::print_timings(&timings);
     summary::print_layers(&layers);
@@ -56,10 +64,14 @@ fn require_run_image(images: &Images, name: &str, analyzed: &Analyzed) -> Result
         Error::new(format_args!("run image {} not found", images.full_name(name)))
             .hint("check its name and that it exists for this CPU; the daemon and a layout must already hold it")
     };
-    let base = images.find(name).and_then(|found| found.ok_or_else(missing));
+    let base = images
+        .find(name)
+        .and_then(|found| found.ok_or_else(missing));
     let base = base.failed_to("analyze", Code::Analyze)?;
     if let Some(daemon) = images.daemon() {
-        let previous = analyzed.previous_reference().and_then(|id| images.find(id).ok()?);
+        let previous = analyzed
+            .previous_reference()
+            .and_then(|id| images.find(id).ok()?);
         daemon.prepare(&base, previous.as_deref());
     }
     Ok(base)

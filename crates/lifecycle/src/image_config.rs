@@ -57,7 +57,11 @@ struct RootFs {
 
 #[derive(Default, Deserialize, Serialize)]
 #[serde(default)]
-#[expect(clippy::struct_excessive_bools, reason = "the format has them")]
+#[expect(
+    clippy::struct_excessive_bools,
+    clippy::zero_sized_map_values,
+    reason = "the format has them"
+)]
 pub(crate) struct Runtime {
     #[serde(rename = "AttachStderr,omitempty")]
     attach_stderr: bool,

@@ -10,6 +10,7 @@ use cnb_oci::image::Image;
 use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
 use cnb_oci::place::registry::Registries;
+use cnb_spec::api::Phase;
 use cnb_spec::labels;
 use cnb_spec::platform::{Distro, ImageReport, RunImageNames, Target};
 
@@ -42,12 +43,12 @@ enum Store {
 }
 
 impl Images {
-    /// Reads what only root may be able to read. `bad_login_code` is for an unreadable variable.
-    pub(crate) fn connect(inputs: &Inputs, bad_login_code: Code) -> Result<Self> {
+    /// Reads what only root may be able to read.
+    pub(crate) fn connect(inputs: &Inputs) -> Result<Self> {
         let logins = std::env::var_os(REGISTRY_AUTH).filter(|it| !it.is_empty());
         let logins = logins.as_deref().map(|it| it.to_string_lossy());
         let registries = Registries::for_lifecycle(&inputs.insecure_registries, logins.as_deref())
-            .failed_to("resolve keychain", bad_login_code)?;
+            .map_err(|error| bad_logins(inputs, error.into()))?;
         let store = if inputs.use_layout {
             Store::Layouts(Layouts::new(&inputs.layout_dir))
         } else if inputs.use_daemon {
@@ -218,6 +219,23 @@ impl Images {
     }
 }
 
+/// Go's exit code is that of the step in which it first needs a login.
+fn bad_logins(inputs: &Inputs, error: Error) -> Error {
+    let error = error.hint(format_args!(
+        r#"{REGISTRY_AUTH} has the form {{"HOST": "Basic BASE64"}}"#
+    ));
+    if inputs.run_image_choices.is_some() {
+        error.failed_to(
+            "resolve inputs: unable to create keychain",
+            Code::InvalidArgs,
+        )
+    } else if inputs.phase == Phase::Rebase && !inputs.use_daemon {
+        error.failed_to("set app image", Code::Rebase)
+    } else {
+        error.failed_to("resolve keychain", Code::Failed)
+    }
+}
+
 fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageReport> {
     let mut report = ImageReport::default();
     match id {
@@ -258,15 +276,16 @@ fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageRepor
             .collect();
         return Err(error);
     }
-    for (title, value) in [("Image ID", &report.image_id), ("Digest", &report.digest)] {
-        value
-            .iter()
-            .for_each(|value| debug!("\n*** {title}: {value}"));
+    let size = report.manifest_size.map(|size| size.to_string());
+    for (title, value) in [
+        ("Image ID", &report.image_id),
+        ("Digest", &report.digest),
+        ("Manifest Size", &size),
+    ] {
+        if let Some(value) = value {
+            debug!("\n*** {title}: {value}");
+        }
     }
-    report
-        .manifest_size
-        .iter()
-        .for_each(|size| debug!("\n*** Manifest Size: {size}"));
     Ok(ImageReport { tags, ..report })
 }
 

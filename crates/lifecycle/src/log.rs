@@ -75,7 +75,7 @@ pub(crate) fn say(level: Level, message: impl Display) {
         Level::Debug | Level::Info => write_line(io::stdout(), "", message),
         Level::Warn => write_line(io::stdout(), &painted("33;1", "Warning: "), message),
         Level::Error | Level::Fatal => {
-            write_line(io::stderr(), &painted("31;1", "ERROR: "), message)
+            write_line(io::stderr(), &painted("31;1", "ERROR: "), message);
         }
     }
 }

@@ -36,20 +36,28 @@ pub(super) fn parse(words: &[OsString], phase: Phase, api: PlatformApi) -> Resul
             _ => (parts.next().or_else(|| words.next()))
                 .ok_or_else(|| misused(format_args!("flag needs an argument: -{name}")))?,
         };
-        flags.entry(setting.flag).or_default().push(checked(setting, value)?);
+        flags
+            .entry(setting.flag)
+            .or_default()
+            .push(checked(setting, value)?);
     }
-    let words = words.map(|word| String::from_utf8_lossy(word).into_owned()).collect();
+    let words = words
+        .map(|word| String::from_utf8_lossy(word).into_owned())
+        .collect();
     Ok(Request::Run(Given { api, flags, words }))
 }
 
 fn checked(setting: &Setting, value: &[u8]) -> Result<OsString> {
     let (text, flag) = (String::from_utf8_lossy(value), setting.flag);
     match setting.kind {
-        Kind::Switch if settings::boolean(&text).is_none() => {
-            Err(misused(format_args!("invalid boolean value {text:?} for -{flag}: parse error")))
-        }
-        Kind::Number => (number(&text).map(|number| number.to_string().into()))
-            .ok_or_else(|| misused(format_args!("invalid value {text:?} for flag -{flag}: parse error"))),
+        Kind::Switch if settings::boolean(&text).is_none() => Err(misused(format_args!(
+            "invalid boolean value {text:?} for -{flag}: parse error"
+        ))),
+        Kind::Number => (number(&text).map(|number| number.to_string().into())).ok_or_else(|| {
+            misused(format_args!(
+                "invalid value {text:?} for flag -{flag}: parse error"
+            ))
+        }),
         _ => Ok(OsStr::from_bytes(value).to_owned()),
     }
 }
@@ -59,19 +67,28 @@ fn number(text: &str) -> Option<u32> {
     let text = text.strip_prefix('+').unwrap_or(text).to_ascii_lowercase();
     let (digits, radix) = [("0x", 16), ("0o", 8), ("0b", 2), ("0", 8)]
         .into_iter()
-        .find_map(|(prefix, radix)| Some((text.strip_prefix(prefix).filter(|_| text != "0")?, radix)))
+        .find_map(|(prefix, radix)| {
+            Some((text.strip_prefix(prefix).filter(|_| text != "0")?, radix))
+        })
         .unwrap_or((&text, 10));
-    let misplaced = text.starts_with('_') || text.ends_with('_') || text.contains("__") || text.contains('+');
-    u32::from_str_radix(&digits.replace('_', ""), radix).ok().filter(|_| !misplaced)
+    let misplaced =
+        text.starts_with('_') || text.ends_with('_') || text.contains("__") || text.contains('+');
+    u32::from_str_radix(&digits.replace('_', ""), radix)
+        .ok()
+        .filter(|_| !misplaced)
 }
 
 fn misused(problem: impl std::fmt::Display) -> Error {
-    Error::new(problem).code(Code::Usage).hint("-help lists this phase's flags")
+    Error::new(problem)
+        .code(Code::Usage)
+        .hint("-help lists this phase's flags")
 }
 
 fn undefined(name: &str, phase: Phase, api: PlatformApi) -> Error {
     let error = misused(format_args!("flag provided but not defined: -{name}"));
-    let having: Vec<_> = PlatformApi::supported().filter(|it| it.has_flag(phase, name)).collect();
+    let having: Vec<_> = PlatformApi::supported()
+        .filter(|it| it.has_flag(phase, name))
+        .collect();
     match (having.first(), having.last()) {
         (Some(first), Some(last)) => error.hint(format_args!(
             "-{name} is in Platform APIs {first} to {last}, and CNB_PLATFORM_API is {api}"
@@ -86,7 +103,11 @@ pub(super) fn usage(program: &str, phase: Phase, api: PlatformApi) -> String {
         Phase::Export | Phase::Rebase => " IMAGE...",
         Phase::Detect | Phase::Restore | Phase::Build => "",
     };
-    let given = Given { api, flags: HashMap::new(), words: Vec::new() };
+    let given = Given {
+        api,
+        flags: HashMap::new(),
+        words: Vec::new(),
+    };
     let mut text = format!("usage: {program} [FLAG]...{images}\nFlags in Platform API {api}:\n");
     for setting in SETTINGS.iter().filter(|it| api.has_flag(phase, it.flag)) {
         let sources = [setting.variable, given.default(setting.flag)];
@@ -108,7 +129,11 @@ mod tests {
 
     fn parsed(line: &str) -> Result<Given> {
         let words: Vec<_> = line.split(' ').map(OsString::from).collect();
-        match parse(&words, Phase::Create, PlatformApi(Api::parse("0.14").unwrap()))? {
+        match parse(
+            &words,
+            Phase::Create,
+            PlatformApi(Api::parse("0.14").unwrap()),
+        )? {
             Request::Run(given) => Ok(given),
             Request::Help => panic!("help"),
         }
@@ -127,13 +152,21 @@ mod tests {
     fn a_flag_of_another_api_says_which_have_it() {
         let error = parsed("-system /x").err().unwrap();
         assert_eq!(error.code, Some(Code::Usage));
-        assert!(error.hints.iter().any(|it| it.contains("0.15 to 0.15, and CNB_PLATFORM_API is 0.14")));
+        assert!(
+            error
+                .hints
+                .iter()
+                .any(|it| it.contains("0.15 to 0.15, and CNB_PLATFORM_API is 0.14"))
+        );
     }
 
     #[test]
     fn numbers_are_go_literals() {
         let read = ["0", "1000", "010", "0x1F", "0b11", "1_000", "+7"].map(number);
         assert_eq!(read, [0, 1000, 8, 31, 3, 1000, 7].map(Some));
-        assert_eq!(["", "08", "_1", "0x", "1e3", "0+7", "4294967296"].map(number), [None; 7]);
+        assert_eq!(
+            ["", "08", "_1", "0x", "1e3", "0+7", "4294967296"].map(number),
+            [None; 7]
+        );
     }
 }

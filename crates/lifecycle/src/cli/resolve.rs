@@ -36,7 +36,9 @@ fn check_word_count(phase: Phase, count: usize) -> Result<()> {
     let problem = match (phase, count) {
         (Phase::Detect | Phase::Build, 1..) => "received unexpected arguments".to_owned(),
         (Phase::Restore, 1..) => "received unexpected Args".to_owned(),
-        (Phase::Analyze | Phase::Create, 0 | 2..) => format!("received {count} arguments, but expected 1"),
+        (Phase::Analyze | Phase::Create, 0 | 2..) => {
+            format!("received {count} arguments, but expected 1")
+        }
         (Phase::Export | Phase::Rebase, 0) => "at least one image argument is required".to_owned(),
         _ => return Ok(()),
     };
@@ -48,13 +50,17 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
     let optional_folder = |flag| given.optional(flag).map(|_| folder(flag)).transpose();
     let file = |flag| under_layers(&given.value(flag), &given.value("layers"));
     let order_path = match file("order") {
-        path if given.value("order") == "<layers>/order.toml" && !path.exists() => "/cnb/order.toml".into(),
+        path if given.value("order") == "<layers>/order.toml" && !path.exists() => {
+            "/cnb/order.toml".into()
+        }
         path => path,
     };
     // The rebaser writes no layer, so it has no need of a user.
     let own = (phase == Phase::Rebase).then(|| (getuid().as_raw(), getgid().as_raw()));
     let skips = ["skip-layers", "skip-restore"];
-    let skip_flag = skips.into_iter().find(|flag| given.flags.contains_key(flag));
+    let skip_flag = skips
+        .into_iter()
+        .find(|flag| given.flags.contains_key(flag));
     let mut words = given.words.iter().cloned();
     Ok(Inputs {
         phase,
@@ -62,7 +68,9 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
         uid: given.number("uid").unwrap_or(own.unwrap_or_default().0),
         gid: given.number("gid").unwrap_or(own.unwrap_or_default().1),
         exec_env: (env::var_os("CNB_EXEC_ENV").filter(|it| !it.is_empty()))
-            .map_or("production".to_owned(), |it| it.to_string_lossy().into_owned()),
+            .map_or("production".to_owned(), |it| {
+                it.to_string_lossy().into_owned()
+            }),
         app_dir: folder("app")?,
         build_config_dir: folder("build-config")?,
         buildpacks_dir: folder("buildpacks")?,
@@ -93,7 +101,10 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
         insecure_registries: given.list("insecure-registry"),
         process_type: given.optional("process-type"),
         force: given.switch("force"),
-        skip_layers: skip_flag.map_or_else(|| skips.iter().any(|it| given.switch(it)), |it| given.switch(it)),
+        skip_layers: skip_flag.map_or_else(
+            || skips.iter().any(|it| given.switch(it)),
+            |it| given.switch(it),
+        ),
         use_daemon: given.switch("daemon"),
         use_layout: given.switch("layout") && phase != Phase::Rebase,
         user_env: Vec::new(),
@@ -116,16 +127,21 @@ fn complete(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
         warning!("Ignoring -launch-cache, only intended for use with -daemon");
     }
     if matches!(phase, Phase::Analyze | Phase::Create) {
-        inputs.previous_image.get_or_insert_with(|| inputs.image.clone());
+        inputs
+            .previous_image
+            .get_or_insert_with(|| inputs.image.clone());
         if given.switch("parallel") && !has_cache {
-            warning!("Parallel export has been enabled, but it has not taken effect because no cache has been specified.");
+            warning!(
+                "Parallel export has been enabled, but it has not taken effect because no cache has been specified."
+            );
         }
     }
     check_names(inputs)
 }
 
 fn settle_run_image(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
-    let by_flag = given.stated("run-image").unwrap_or_default() != Given::variable("run-image").unwrap_or_default();
+    let by_flag = given.stated("run-image").unwrap_or_default()
+        != Given::variable("run-image").unwrap_or_default();
     let old_name = given.optional("image");
     if phase == Phase::Export && inputs.api.analyzes_first() {
         let moved = "the analyzer chooses the run image; give it -run-image";
@@ -148,13 +164,16 @@ fn settle_run_image(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<
     }
     if old_name.is_some() {
         if by_flag {
-            return Err(Error::new("supply only one of -run-image or (deprecated) -image"));
+            return Err(Error::new(
+                "supply only one of -run-image or (deprecated) -image",
+            ));
         }
         if phase == Phase::Rebase || inputs.run_image.is_none() {
             inputs.run_image = old_name;
         }
     }
-    let chosen_later = phase == Phase::Rebase || (phase == Phase::Analyze && !inputs.api.analyzes_first());
+    let chosen_later =
+        phase == Phase::Rebase || (phase == Phase::Analyze && !inputs.api.analyzes_first());
     if inputs.run_image.is_some() || chosen_later {
         return Ok(());
     }
@@ -172,7 +191,9 @@ fn builders_run_image(inputs: &Inputs) -> Result<RunImageNames> {
     };
     let problem = match names {
         Some(names) if !names.image.is_empty() => return Ok(names),
-        Some(_) if inputs.api.analyzes_first() => "missing run image metadata (-run-image)".to_owned(),
+        Some(_) if inputs.api.analyzes_first() => {
+            "missing run image metadata (-run-image)".to_owned()
+        }
         _ => format!("-run-image is required when there is no {kind} metadata available"),
     };
     Err(Error::new(problem).hint(format_args!(
@@ -182,7 +203,12 @@ fn builders_run_image(inputs: &Inputs) -> Result<RunImageNames> {
 }
 
 fn check_names(inputs: &Inputs) -> Result<()> {
-    let others = [&inputs.previous_image, &inputs.build_image, &inputs.run_image, &inputs.cache_image];
+    let others = [
+        &inputs.previous_image,
+        &inputs.build_image,
+        &inputs.run_image,
+        &inputs.cache_image,
+    ];
     for name in others.into_iter().flatten() {
         // A layout's own path names it too.
         if !(inputs.use_layout && name.starts_with(['/', '.'])) {
@@ -193,8 +219,12 @@ fn check_names(inputs: &Inputs) -> Result<()> {
     let tags = tags.map(Reference::parse).collect::<Result<Vec<_>, _>>()?;
     let mut pairs = tags.iter().zip(tags.iter().skip(1));
     match pairs.find(|(one, next)| one.registry() != next.registry()) {
-        Some((one, other)) if !inputs.use_daemon => Err(Error::new("writing to multiple registries is unsupported")
-            .hint(format_args!("{one} and {other} are in different ones; copy the image after the build"))),
+        Some((one, other)) if !inputs.use_daemon => Err(Error::new(
+            "writing to multiple registries is unsupported",
+        )
+        .hint(format_args!(
+            "{one} and {other} are in different ones; copy the image after the build"
+        ))),
         _ => Ok(()),
     }
 }
@@ -204,13 +234,21 @@ fn under_layers(path: &OsString, layers: &OsString) -> PathBuf {
     let Some(at) = path.windows(mark.len()).position(|window| window == mark) else {
         return OsString::from_vec(path.to_vec()).into();
     };
-    let layers = if layers.is_empty() { b"." } else { layers.as_bytes() };
+    let layers = if layers.is_empty() {
+        b"."
+    } else {
+        layers.as_bytes()
+    };
     OsString::from_vec([&path[..at], layers, &path[at + mark.len()..]].concat()).into()
 }
 
 /// Go's `filepath.Abs`, which resolves `..` in the text alone. The result goes into layers.
 fn absolute(path: &Path) -> Result<PathBuf> {
-    let mut clean = if path.is_absolute() { PathBuf::new() } else { working_directory()? };
+    let mut clean = if path.is_absolute() {
+        PathBuf::new()
+    } else {
+        working_directory()?
+    };
     for part in path.components() {
         match part {
             Component::ParentDir => _ = clean.pop(),
@@ -225,7 +263,9 @@ fn absolute(path: &Path) -> Result<PathBuf> {
 fn working_directory() -> Result<PathBuf> {
     let real = env::current_dir().context("the working directory")?;
     match env::var_os("PWD").map(PathBuf::from) {
-        Some(named) if named.is_absolute() && named.canonicalize().is_ok_and(|it| it == real) => absolute(&named),
+        Some(named) if named.is_absolute() && named.canonicalize().is_ok_and(|it| it == real) => {
+            absolute(&named)
+        }
         _ => Ok(real),
     }
 }

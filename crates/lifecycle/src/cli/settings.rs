@@ -26,8 +26,20 @@ pub(super) struct Setting {
     pub(super) help: &'static str,
 }
 
-const fn setting(flag: &'static str, kind: Kind, variable: &'static str, default: &'static str, help: &'static str) -> Setting {
-    Setting { flag, kind, variable, default, help }
+const fn setting(
+    flag: &'static str,
+    kind: Kind,
+    variable: &'static str,
+    default: &'static str,
+    help: &'static str,
+) -> Setting {
+    Setting {
+        flag,
+        kind,
+        variable,
+        default,
+        help,
+    }
 }
 
 #[rustfmt::skip]
@@ -102,7 +114,9 @@ pub(super) struct Given {
 impl Given {
     /// An empty variable is not set.
     pub(super) fn variable(flag: &str) -> Option<OsString> {
-        let name = find(flag).map(|setting| setting.variable).filter(|it| !it.is_empty())?;
+        let name = find(flag)
+            .map(|setting| setting.variable)
+            .filter(|it| !it.is_empty())?;
         env::var_os(name).filter(|value| !value.is_empty())
     }
 
@@ -113,7 +127,8 @@ impl Given {
     }
 
     pub(super) fn value(&self, flag: &str) -> OsString {
-        self.stated(flag).unwrap_or_else(|| self.default(flag).into())
+        self.stated(flag)
+            .unwrap_or_else(|| self.default(flag).into())
     }
 
     pub(super) fn default(&self, flag: &str) -> &'static str {
@@ -145,7 +160,11 @@ impl Given {
     pub(super) fn list(&self, flag: &str) -> Vec<String> {
         let lossy = |value: &OsString| value.to_string_lossy().into_owned();
         let variable = Self::variable(flag).as_ref().map(lossy);
-        let listed = variable.iter().flat_map(|text| text.split(',').map(str::to_owned));
-        listed.chain(self.flags.get(flag).into_iter().flatten().map(lossy)).collect()
+        let listed = variable
+            .iter()
+            .flat_map(|text| text.split(',').map(str::to_owned));
+        listed
+            .chain(self.flags.get(flag).into_iter().flatten().map(lossy))
+            .collect()
     }
 }

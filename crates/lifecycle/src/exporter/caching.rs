@@ -14,7 +14,9 @@ use crate::error::{Context, Result};
 use crate::ship::Shipped;
 
 pub(super) fn or_warn<T>(result: Result<T>) -> Option<T> {
-    result.inspect_err(|error| warning!("Failed to export cache: {error}")).ok()
+    result
+        .inspect_err(|error| warning!("Failed to export cache: {error}"))
+        .ok()
 }
 
 pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Result<()> {
@@ -31,8 +33,18 @@ pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Resu
     let mut sbom = LayerId::default();
     for Outcome { entry, shipped, .. } in outcomes.iter().filter(|it| it.entry.to_cache) {
         let (sha, reused) = match shipped {
-            Some(Ok(Shipped { diff_id, in_cache: Some(Ok(taken)), .. })) => (diff_id.to_string(), taken.reused),
-            Some(Err(error) | Ok(Shipped { in_cache: Some(Err(error)), .. })) => {
+            Some(Ok(Shipped {
+                diff_id,
+                in_cache: Some(Ok(taken)),
+                ..
+            })) => (diff_id.to_string(), taken.reused),
+            Some(
+                Err(error)
+                | Ok(Shipped {
+                    in_cache: Some(Err(error)),
+                    ..
+                }),
+            ) => {
                 warning!("Failed to cache layer '{}': {error}", entry.id);
                 continue;
             }
@@ -50,5 +62,7 @@ pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Resu
         }
     }
     let buildpacks = Some(buildpacks).filter(|it| !it.is_empty());
-    cache.commit(&CacheMetadata { sbom, buildpacks }).context("committing cache")
+    cache
+        .commit(&CacheMetadata { sbom, buildpacks })
+        .context("committing cache")
 }

@@ -4,6 +4,7 @@ use std::env;
 use std::path::Path;
 
 use cnb_oci::image::Image;
+use cnb_oci::image::config::CREATED;
 use cnb_oci::limits;
 use cnb_spec::buildpack::{BuildMetadata, Git, Launcher, Source};
 use cnb_spec::platform::{Exported, ProjectMetadata};
@@ -34,7 +35,11 @@ impl Settings {
 
 fn default_process(inputs: &Inputs, metadata: &BuildMetadata) -> Result<Option<String>> {
     let api = inputs.api;
-    let types: Vec<_> = metadata.processes.iter().map(|it| it.kind.as_str()).collect();
+    let types: Vec<_> = metadata
+        .processes
+        .iter()
+        .map(|it| it.kind.as_str())
+        .collect();
     let Some(wanted) = inputs.process_type.as_deref() else {
         return Ok(match types[..] {
             _ if !api.has_process_links() => None,
@@ -42,11 +47,17 @@ fn default_process(inputs: &Inputs, metadata: &BuildMetadata) -> Result<Option<S
             _ => Some(metadata.default_process_type.clone()).filter(|it| !it.is_empty()),
         });
     };
-    let absent = format!("default process type '{wanted}' not present in list [{}]", types.join(" "));
+    let absent = format!(
+        "default process type '{wanted}' not present in list [{}]",
+        types.join(" ")
+    );
     if types.contains(&wanted) {
         Ok(Some(wanted.to_owned()))
     } else if api.takes_default_process_from_buildpacks() {
-        Err(Error::new(format_args!("tried to set {wanted} to default but it doesn't exist")).hint(format_args!(
+        Err(Error::new(format_args!(
+            "tried to set {wanted} to default but it doesn't exist"
+        ))
+        .hint(format_args!(
             "-process-type or CNB_PROCESS_TYPE must be one that the buildpacks defined: [{}]",
             types.join(" ")
         )))
@@ -60,14 +71,18 @@ fn default_process(inputs: &Inputs, metadata: &BuildMetadata) -> Result<Option<S
 
 fn created(inputs: &Inputs) -> Result<String> {
     const VARIABLE: &str = "SOURCE_DATE_EPOCH";
-    let text = env::var_os(VARIABLE).filter(|it| !it.is_empty() && inputs.api.takes_source_date_epoch());
+    let text =
+        env::var_os(VARIABLE).filter(|it| !it.is_empty() && inputs.api.takes_source_date_epoch());
     match text.map(|it| it.to_string_lossy().parse()) {
-        Some(Ok(seconds)) => image_config::timestamp(seconds)
-            .ok_or_else(|| Error::new(format_args!("{VARIABLE}: year outside of range [0,9999]")).hint("it counts seconds")),
-        other => {
-            other.iter().for_each(|_| warning!("Ignoring invalid {VARIABLE}"));
-            Ok(cnb_oci::image::config::CREATED.to_owned())
+        Some(Ok(seconds)) => image_config::timestamp(seconds).ok_or_else(|| {
+            Error::new(format_args!("{VARIABLE}: year outside of range [0,9999]"))
+                .hint("it counts seconds")
+        }),
+        Some(Err(_)) => {
+            warning!("Ignoring invalid {VARIABLE}");
+            Ok(CREATED.to_owned())
         }
+        None => Ok(CREATED.to_owned()),
     }
 }
 
@@ -88,16 +103,32 @@ pub(super) fn image(
     }
     let own = [
         (labels::LIFECYCLE, json::to_string(record)),
-        (labels::BUILD, metadata.label(inputs.api, &launcher(&inputs.launcher_path))),
+        (
+            labels::BUILD,
+            metadata.label(inputs.api, &launcher(&inputs.launcher_path)),
+        ),
         ("io.buildpacks.project.metadata", json::to_string(project)),
     ];
-    let of_buildpacks = metadata.labels.iter().map(|it| (it.key.as_str(), Ok(it.value.clone())));
-    let exec_env = inputs.api.labels_exec_env().then(|| ("io.buildpacks.exec-env", Ok(inputs.exec_env.clone())));
+    let of_buildpacks = metadata
+        .labels
+        .iter()
+        .map(|it| (it.key.as_str(), Ok(it.value.clone())));
+    let exec_env = inputs
+        .api
+        .labels_exec_env()
+        .then(|| ("io.buildpacks.exec-env", Ok(inputs.exec_env.clone())));
     for (name, value) in own.into_iter().chain(of_buildpacks).chain(exec_env) {
         info!("Adding label '{name}'");
-        config.runtime.labels.insert(name.to_owned(), value.context(name)?);
+        config
+            .runtime
+            .labels
+            .insert(name.to_owned(), value.context(name)?);
     }
-    set_start(inputs, settings.default_process.as_deref(), &mut config.runtime);
+    set_start(
+        inputs,
+        settings.default_process.as_deref(),
+        &mut config.runtime,
+    );
     config.date(&settings.created, inputs.api.keeps_history());
     config.write_to(&mut image)?;
     // It would make this image an attachment of whatever the run image is attached to.
@@ -109,9 +140,14 @@ pub(super) fn image(
 fn launcher(path: &Path) -> Launcher {
     let identity = limits::read_file(path).and_then(|bytes| Identity::of(&bytes));
     let identity = identity.unwrap_or(Identity::UNKNOWN);
-    let git = Git { repository: identity.repository_label().to_owned(), commit: String::new() };
+    let git = Git {
+        repository: identity.repository_label().to_owned(),
+        commit: String::new(),
+    };
     Launcher {
-        version: identity.version.unwrap_or(env!("CARGO_PKG_VERSION").to_owned()),
+        version: identity
+            .version
+            .unwrap_or(env!("CARGO_PKG_VERSION").to_owned()),
         source: Source { git },
     }
 }
@@ -124,7 +160,10 @@ fn set_start(inputs: &Inputs, default_process: Option<&str>, runtime: &mut Runti
     runtime.set_env("CNB_DEPRECATION_MODE", "quiet");
     let mut entrypoint = LAUNCHER.to_owned();
     if inputs.api.has_process_links() {
-        runtime.set_env("PATH", &format!("/cnb/process:/cnb/lifecycle:{}", runtime.env("PATH")));
+        runtime.set_env(
+            "PATH",
+            &format!("/cnb/process:/cnb/lifecycle:{}", runtime.env("PATH")),
+        );
         if let Some(process) = default_process {
             info!("Setting default process type '{process}'");
             entrypoint = format!("/cnb/process/{process}");

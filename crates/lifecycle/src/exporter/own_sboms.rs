@@ -41,11 +41,20 @@ fn copy_shipped(program: &str, to: &Path) -> Result<()> {
 
 /// These keep their names.
 fn copy_given(from: &Path, to: &Path) -> Result<()> {
-    let entries = from.read_dir().context(format_args!("-launcher-sbom {}", from.display()))?;
-    DirBuilder::new().recursive(true).mode(0o755).create(to).at(to)?;
+    let entries = from
+        .read_dir()
+        .context(format_args!("-launcher-sbom {}", from.display()))?;
+    DirBuilder::new()
+        .recursive(true)
+        .mode(0o755)
+        .create(to)
+        .at(to)?;
     for entry in entries {
         let name = entry.at(from)?.file_name();
-        if ENDINGS.iter().any(|ending| name.as_bytes().ends_with(ending.as_bytes())) {
+        if ENDINGS
+            .iter()
+            .any(|ending| name.as_bytes().ends_with(ending.as_bytes()))
+        {
             copy_file(&from.join(&name), &to.join(&name))?;
         }
     }
@@ -58,7 +67,11 @@ fn copy_file(from: &Path, to: &Path) -> Result<()> {
     if kind.is_symlink() {
         symlink(from.read_link().at(from)?, to).at(to)?;
     } else if kind.is_file() {
-        io::copy(&mut File::open(from).at(from)?, &mut File::create(to).at(to)?).at(to)?;
+        io::copy(
+            &mut File::open(from).at(from)?,
+            &mut File::create(to).at(to)?,
+        )
+        .at(to)?;
     }
     Ok(())
 }

@@ -47,7 +47,11 @@ pub(super) struct Entry {
 }
 
 pub(super) enum Role {
-    Buildpack { position: usize, name: String, record: LayerRecord },
+    Buildpack {
+        position: usize,
+        name: String,
+        record: LayerRecord,
+    },
     Sbom,
     App,
     Launcher,
@@ -81,18 +85,32 @@ impl Entry {
         match self.role {
             Role::App => "exporting app layers: creating app layers".to_owned(),
             Role::Launcher => "creating launcher layers".to_owned(),
-            Role::Buildpack { .. } | Role::Sbom if self.to_image => format!("creating layer: {}", self.id),
+            Role::Buildpack { .. } | Role::Sbom if self.to_image => {
+                format!("creating layer: {}", self.id)
+            }
             _ => format!("creating layer '{}'", self.id),
         }
     }
 }
 
 impl Plan {
-    pub(super) fn of(inputs: &Inputs, build: &Build, metadata: &BuildMetadata, cache: Option<&CacheMetadata>) -> Result<Self> {
+    pub(super) fn of(
+        inputs: &Inputs,
+        build: &Build,
+        metadata: &BuildMetadata,
+        cache: Option<&CacheMetadata>,
+    ) -> Result<Self> {
         let mut planner = Planner {
-            plan: Self { entries: Vec::new(), jobs: Vec::new(), buildpacks: Vec::new() },
+            plan: Self {
+                entries: Vec::new(),
+                jobs: Vec::new(),
+                buildpacks: Vec::new(),
+            },
             layers: &inputs.layers_dir,
-            owner: Owner { uid: inputs.uid, gid: inputs.gid },
+            owner: Owner {
+                uid: inputs.uid,
+                gid: inputs.gid,
+            },
             previous: &build.analyzed.metadata,
             cache,
         };
@@ -141,8 +159,10 @@ impl Planner<'_> {
     }
 
     fn add_buildpack(&mut self, buildpack: &GroupEntry) -> Result<()> {
-        let folder = LayersDir::read(self.layers, buildpack)
-            .context(format_args!("reading layers for buildpack '{}'", buildpack.id))?;
+        let folder = LayersDir::read(self.layers, buildpack).context(format_args!(
+            "reading layers for buildpack '{}'",
+            buildpack.id
+        ))?;
         let mut malformed = Vec::new();
         for layer in &folder.layers {
             match layer.read() {
@@ -152,8 +172,13 @@ impl Planner<'_> {
         }
         if !malformed.is_empty() {
             let ids: Vec<_> = malformed.iter().map(|(id, _)| *id).collect();
-            let error = Error::new(format_args!("failed to parse metadata for layers '[{}]'", ids.join(" ")));
-            return Err(malformed.iter().fold(error, |error, (_, cause)| error.hint(cause)));
+            let error = Error::new(format_args!(
+                "failed to parse metadata for layers '[{}]'",
+                ids.join(" ")
+            ));
+            return Err(malformed
+                .iter()
+                .fold(error, |error, (_, cause)| error.hint(cause)));
         }
         self.plan.buildpacks.push(BuildpackLayers {
             id: buildpack.id.clone(),
@@ -164,19 +189,36 @@ impl Planner<'_> {
         Ok(())
     }
 
-    fn add_layer(&mut self, buildpack: &GroupEntry, layer: &buildpack::Layer, record: LayerRecord) -> Result<()> {
+    fn add_layer(
+        &mut self,
+        buildpack: &GroupEntry,
+        layer: &buildpack::Layer,
+        record: LayerRecord,
+    ) -> Result<()> {
         let (id, name) = (&layer.id, &layer.name);
         let sha = |of: Option<&BuildpackLayers>| Some(of?.layer(name)?.sha.clone());
         let in_image = sha(self.previous.of_buildpack(&buildpack.id));
         let in_cache = sha(self.cache.and_then(|it| it.of_buildpack(&buildpack.id)));
-        let (to_image, to_cache, wants_cache) = (record.launch, record.cache && self.cache.is_some(), record.cache);
-        let role = Role::Buildpack { position: self.plan.buildpacks.len(), name: name.clone(), record };
+        let (to_image, to_cache, wants_cache) = (
+            record.launch,
+            record.cache && self.cache.is_some(),
+            record.cache,
+        );
+        let role = Role::Buildpack {
+            position: self.plan.buildpacks.len(),
+            name: name.clone(),
+            record,
+        };
         let mut entry = Entry {
             to_image,
             to_cache,
             before_in_image: in_image.clone().filter(|_| to_image).into_iter().collect(),
             before_in_cache: in_cache.filter(|_| to_cache),
-            ..Entry::new(id, role, format!("Layer: '{name}', Created by buildpack: {buildpack}"))
+            ..Entry::new(
+                id,
+                role,
+                format!("Layer: '{name}', Created by buildpack: {buildpack}"),
+            )
         };
         if !to_image && !to_cache {
             return Ok(());
@@ -184,14 +226,23 @@ impl Planner<'_> {
         if layer.has_contents() {
             return self.add(entry, Contents::folder(&layer.path, self.owner));
         }
-        let cure = format!("{buildpack} must create {}, or not ask for the layer", layer.path.display());
+        let cure = format!(
+            "{buildpack} must create {}, or not ask for the layer",
+            layer.path.display()
+        );
         if !to_image {
             warning!("Failed to cache layer '{id}' because it has no contents");
         } else if wants_cache {
-            return Err(Error::new(format_args!("layer '{id}' is cache=true but has no contents")).hint(cure));
+            return Err(Error::new(format_args!(
+                "layer '{id}' is cache=true but has no contents"
+            ))
+            .hint(cure));
         } else {
             entry.kept = Some(in_image.as_deref().and_then(Digest::parse).ok_or_else(|| {
-                Error::new(format_args!("cannot reuse '{id}', previous image has no metadata for layer '{id}'")).hint(cure)
+                Error::new(format_args!(
+                    "cannot reuse '{id}', previous image has no metadata for layer '{id}'"
+                ))
+                .hint(cure)
             })?);
             self.plan.entries.push(entry);
         }
@@ -214,7 +265,9 @@ impl Planner<'_> {
                 (None, _) => {}
                 (_, Err(error)) if error.kind() == ErrorKind::NotFound => {}
                 (Some(entry), listed) => {
-                    let contents = listed.at(&path).and_then(|_| Contents::folder(&path, self.owner));
+                    let contents = listed
+                        .at(&path)
+                        .and_then(|_| Contents::folder(&path, self.owner));
                     self.add(entry, contents)?;
                 }
             }
@@ -224,12 +277,20 @@ impl Planner<'_> {
 
     fn add_app(&mut self, app: &Path, slices: &[Slice], time: AppTime) -> Result<()> {
         let patterns: Vec<_> = slices.iter().map(Slice::patterns).collect();
-        let layers = Contents::app(app, &patterns, self.owner, time).context("exporting app layers: creating app layers")?;
-        let before: Vec<_> = self.previous.app.iter().flatten().map(|it| it.sha.clone()).collect();
+        let layers = Contents::app(app, &patterns, self.owner, time)
+            .context("exporting app layers: creating app layers")?;
+        let before: Vec<_> = self
+            .previous
+            .app
+            .iter()
+            .flatten()
+            .map(|it| it.sha.clone())
+            .collect();
         for (number, contents) in (1..).zip(layers) {
-            let created_by = match slices.is_empty() {
-                true => "Application Layer".to_owned(),
-                false => format!("Application Slice: {number}"),
+            let created_by = if slices.is_empty() {
+                "Application Layer".to_owned()
+            } else {
+                format!("Application Slice: {number}")
             };
             let entry = Entry {
                 before_in_image: before.clone(),
@@ -242,15 +303,37 @@ impl Planner<'_> {
 
     fn add_launcher(&mut self, inputs: &Inputs, metadata: &BuildMetadata) -> Result<()> {
         let before = self.previous;
-        let entry = Entry::of_lifecycle("launcher", Role::Launcher, "Buildpacks Application Launcher", &before.launcher.sha);
+        let entry = Entry::of_lifecycle(
+            "launcher",
+            Role::Launcher,
+            "Buildpacks Application Launcher",
+            &before.launcher.sha,
+        );
         self.add(entry, Contents::launcher(&inputs.launcher_path))?;
-        let entry = Entry::of_lifecycle("config", Role::Config, "Buildpacks Launcher Config", &before.config.sha);
-        self.add(entry, Contents::folder(&self.layers.join("config"), self.owner))?;
+        let entry = Entry::of_lifecycle(
+            "config",
+            Role::Config,
+            "Buildpacks Launcher Config",
+            &before.config.sha,
+        );
+        self.add(
+            entry,
+            Contents::folder(&self.layers.join("config"), self.owner),
+        )?;
         if metadata.processes.is_empty() || !inputs.api.has_process_links() {
             return Ok(());
         }
-        let types: Vec<_> = metadata.processes.iter().map(|it| it.kind.as_str()).collect();
-        let entry = Entry::of_lifecycle("process-types", Role::ProcessTypes, "Buildpacks Process Types", &before.process_types.sha);
+        let types: Vec<_> = metadata
+            .processes
+            .iter()
+            .map(|it| it.kind.as_str())
+            .collect();
+        let entry = Entry::of_lifecycle(
+            "process-types",
+            Role::ProcessTypes,
+            "Buildpacks Process Types",
+            &before.process_types.sha,
+        );
         self.add(entry, Contents::process_types(&types))
     }
 }

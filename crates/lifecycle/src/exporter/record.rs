@@ -6,16 +6,30 @@ use cnb_spec::platform::{Exported, LayerId};
 use super::plan::Role;
 use super::sending::Outcome;
 
-pub(super) fn fill(record: &mut Exported, mut buildpacks: Vec<BuildpackLayers>, outcomes: &[Outcome]) {
-    let slices = outcomes.iter().filter(|it| matches!(it.entry.role, Role::App)).count();
+pub(super) fn fill(
+    record: &mut Exported,
+    mut buildpacks: Vec<BuildpackLayers>,
+    outcomes: &[Outcome],
+) {
+    let slices = outcomes
+        .iter()
+        .filter(|it| matches!(it.entry.role, Role::App))
+        .count();
     let mut reused_slices = 0;
-    for Outcome { entry, in_image, .. } in outcomes {
+    for Outcome {
+        entry, in_image, ..
+    } in outcomes
+    {
         let Some(sha) = in_image.as_ref().map(|layer| layer.diff_id.to_string()) else {
             continue;
         };
         let is_unchanged = entry.before_in_image.contains(&sha);
         if !matches!(entry.role, Role::App) {
-            info!("{} layer '{}'", if is_unchanged { "Reusing" } else { "Adding" }, entry.id);
+            info!(
+                "{} layer '{}'",
+                if is_unchanged { "Reusing" } else { "Adding" },
+                entry.id
+            );
         }
         debug!("Layer '{}' SHA: {sha}", entry.id);
         match &entry.role {
@@ -47,10 +61,20 @@ fn tell_of_app(reused: usize, all: usize) {
 
 /// Files a buildpack's layer under its buildpack.
 pub(super) fn insert(buildpacks: &mut [BuildpackLayers], role: &Role, sha: String) {
-    if let Role::Buildpack { position, name, record } = role
+    if let Role::Buildpack {
+        position,
+        name,
+        record,
+    } = role
         && let Some(buildpack) = buildpacks.get_mut(*position)
     {
         let layers = buildpack.layers.get_or_insert_default();
-        layers.insert(name.clone(), LayerRecord { sha, ..record.clone() });
+        layers.insert(
+            name.clone(),
+            LayerRecord {
+                sha,
+                ..record.clone()
+            },
+        );
     }
 }

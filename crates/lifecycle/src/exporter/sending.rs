@@ -1,7 +1,7 @@
 //! Carrying out the plan: every layer gets to the image's place, the cache, or both.
 
-use cnb_oci::{Digest, threads};
 use cnb_oci::image::layer::Layer;
+use cnb_oci::{Digest, threads};
 
 use super::plan::{Entry, Plan, Role};
 use crate::error::{Context, Error, Result};
@@ -30,8 +30,12 @@ pub(super) fn send(
 ) -> Result<Vec<Outcome>> {
     let destination = &*images.destination(&inputs.image, base, previous)?;
     let keep = |entry: &Entry| {
-        let kept = entry.kept.as_ref().map(|diff_id| keep(destination, previous, diff_id));
-        kept.transpose().context(format_args!("reusing layer: '{}'", entry.id))
+        let kept = entry
+            .kept
+            .as_ref()
+            .map(|diff_id| keep(destination, previous, diff_id));
+        kept.transpose()
+            .context(format_args!("reusing layer: '{}'", entry.id))
     };
     let keep_all = || threads::map(REQUESTS_AT_ONCE, &entries, keep);
     let (shipped, (kept, base_sent)) = threads::join(
@@ -48,13 +52,21 @@ pub(super) fn send(
             Some(Err(error)) if entry.to_image => return Err(error.clone()),
             _ => kept,
         };
-        outcomes.push(Outcome { entry, shipped, in_image });
+        outcomes.push(Outcome {
+            entry,
+            shipped,
+            in_image,
+        });
     }
     base_sent.context("copying the run image")?;
     Ok(outcomes)
 }
 
-fn keep(destination: &dyn Destination, previous: Option<&Found>, diff_id: &Digest) -> Result<Layer> {
+fn keep(
+    destination: &dyn Destination,
+    previous: Option<&Found>,
+    diff_id: &Digest,
+) -> Result<Layer> {
     // A layout may list a layer without holding it, and then the new one does too.
     let listed = || previous?.layer(diff_id).cloned();
     destination.reuse(diff_id)?.or_else(listed).ok_or_else(|| {
@@ -64,22 +76,27 @@ fn keep(destination: &dyn Destination, previous: Option<&Found>, diff_id: &Diges
 }
 
 impl Outcome {
-pub(super) fn row(&self) -> Option<LayerRow> {
-let Self { entry, shipped, .. } = self;
-    let name = match entry.role {
-        Role::App => format!("app {}", entry.id),
-        _ => entry.id.clone(),
-    };
-    let Some(shipped) = shipped else {
-        return Some(LayerRow { name, size: None, reused_in_image: Some(true), reused_in_cache: None });
-    };
-    let shipped = shipped.as_ref().ok()?;
-    let in_cache = shipped.in_cache.as_ref().and_then(|it| it.as_ref().ok());
-    Some(LayerRow {
-        name,
-        size: Some(shipped.size),
-        reused_in_image: shipped.in_image.as_ref().map(|it| it.reused),
-        reused_in_cache: in_cache.map(|it| it.reused),
-    })
-}
+    pub(super) fn row(&self) -> Option<LayerRow> {
+        let Self { entry, shipped, .. } = self;
+        let name = match entry.role {
+            Role::App => format!("app {}", entry.id),
+            _ => entry.id.clone(),
+        };
+        let Some(shipped) = shipped else {
+            return Some(LayerRow {
+                name,
+                size: None,
+                reused_in_image: Some(true),
+                reused_in_cache: None,
+            });
+        };
+        let shipped = shipped.as_ref().ok()?;
+        let in_cache = shipped.in_cache.as_ref().and_then(|it| it.as_ref().ok());
+        Some(LayerRow {
+            name,
+            size: Some(shipped.size),
+            reused_in_image: shipped.in_image.as_ref().map(|it| it.reused),
+            reused_in_cache: in_cache.map(|it| it.reused),
+        })
+    }
 }

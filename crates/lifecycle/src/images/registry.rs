@@ -60,11 +60,10 @@ fn is_foreign(layer: &Layer) -> bool {
 
 pub(super) fn send_layers(registries: &Registries, name: &str, image: &Image) -> Result<()> {
     let repository = repository(registries, name)?;
-    let send = |layer: &Layer| match is_foreign(layer) {
-        true => Ok(()),
-        false => progress::upload(&repository, "a layer of the run image", &layer.blob),
-    };
-    threads::map(REQUESTS_AT_ONCE, &image.layers, send)
+    let send =
+        |layer: &Layer| progress::upload(&repository, "a layer of the run image", &layer.blob);
+    let own = image.layers.iter().filter(|layer| !is_foreign(layer));
+    threads::map(REQUESTS_AT_ONCE, own, send)
         .into_iter()
         .collect()
 }
