@@ -21,6 +21,7 @@ use ureq::unversioned::transport::{
 use super::host::{Host, Tcp, Tls};
 use crate::blob::CHUNK;
 use crate::error::Result;
+use crate::place::registry;
 
 const CONNECT: Duration = Duration::from_secs(10);
 /// The daemon says nothing while it unpacks or gathers an image, however large.
@@ -59,8 +60,8 @@ fn tls_config(tls: &Tls) -> Result<Arc<ClientConfig>> {
     let authority = tls.verify.then(|| tls.folder.join("ca.pem"));
     let identity = file("cert.pem").map(|cert| (cert, tls.folder.join("key.pem")));
     let identity = identity.as_ref().map(|(cert, key)| (&**cert, &**key));
-    let _ = (authority, identity);
-    Err(crate::Error::Refused("TLS is not available".to_owned()))
+    registry::tls_config(authority.as_deref(), identity, tls.verify)
+        .map_err(|error| error.within("DOCKER_CERT_PATH"))
 }
 
 fn dial_tcp(tcp: &Tcp, tls: Option<Arc<ClientConfig>>) -> io::Result<Stream> {
