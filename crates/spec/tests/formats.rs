@@ -106,7 +106,8 @@ fn refusal(bytes: impl AsRef<[u8]>) -> String {
 #[test]
 fn keys_match_in_any_case_and_unknown_ones_and_nulls_are_passed_over() {
     let group: Group =
-        toml::from_bytes("[[GROUP]]\nID = 'b'\nid = 'a'\n'Verſion' = '1'\nx = 2".as_bytes()).unwrap();
+        toml::from_bytes("[[GROUP]]\nID = 'b'\nid = 'a'\n'Verſion' = '1'\nx = 2".as_bytes())
+            .unwrap();
     assert_eq!(group.group, [GroupEntry::new("a", "1")]);
     let label = "\u{feff}{\"KEY\":\"a\",\r\n\"version\":null,\"layers\":{\"l\":null,\"m\":{\"data\":{\"n\":1,\"o\":null}}}}";
     let layers: BuildpackLayers = json::from_str(label).unwrap();

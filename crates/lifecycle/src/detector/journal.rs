@@ -1,26 +1,30 @@
 //! The detector's log. It is held back, because a failure shows all of it, whatever the level.
 
 use std::fmt::Display;
+use std::rc::Rc;
 
 use crate::buildpack::console::Console;
 use crate::log::{self, Level};
 
 #[derive(Default)]
-pub(super) struct Journal(Vec<(Level, Vec<u8>)>);
+pub(super) struct Journal(Vec<(Level, Rc<[u8]>)>);
 
 impl Journal {
     pub(super) fn say(&mut self, level: Level, line: impl Display) {
-        self.quote(level, line.to_string().as_bytes());
+        self.quote(level, line.to_string().into_bytes().into());
     }
 
-    pub(super) fn quote(&mut self, level: Level, text: &[u8]) {
-        let end: &[u8] = if text.ends_with(b"\n") { b"" } else { b"\n" };
-        self.0.push((level, [text, end].concat()));
+    /// A detect's output is shared, since every group that has the buildpack repeats it.
+    pub(super) fn quote(&mut self, level: Level, text: Rc<[u8]>) {
+        self.0.push((level, text));
     }
 
     pub(super) fn print(self, everything: bool) {
-        let shown = (self.0.into_iter()).filter(|(level, _)| everything || log::shows(*level));
-        let text: Vec<_> = shown.flat_map(|(_, text)| text).collect();
-        Console::default().write(&text);
+        for (level, text) in self.0 {
+            if everything || log::shows(level) {
+                let line = text.strip_suffix(b"\n").unwrap_or(&text);
+                Console::default().write(&[line, b"\n"].concat());
+            }
+        }
     }
 }

@@ -7,6 +7,9 @@ use cnb_spec::buildpack::{Group, GroupEntry};
 
 use crate::error::{Error, Result};
 
+/// Each optional composite buildpack in a group at least doubles their number.
+const MOST_GROUPS: usize = 100_000;
+
 pub(super) enum Role {
     Composite(Vec<Group>),
     Member(GroupEntry),
@@ -46,8 +49,11 @@ impl Branch {
     }
 }
 
-/// The branches yet to be followed. The next one is last.
-pub(super) struct Groups(Vec<Branch>);
+pub(super) struct Groups {
+    /// Those yet to be followed. The next one is last.
+    branches: Vec<Branch>,
+    given: usize,
+}
 
 impl Groups {
     pub(super) fn of(order: &[Group]) -> Self {
@@ -56,7 +62,10 @@ impl Groups {
             branch.candidate.number = index + 1;
             branch.continued_by(group, None)
         });
-        Self(branches.collect())
+        Self {
+            branches: branches.collect(),
+            given: 0,
+        }
     }
 
     /// `role_of` is asked only about the entries that this group reaches, in their order.
@@ -64,8 +73,17 @@ impl Groups {
         &mut self,
         mut role_of: impl FnMut(&GroupEntry) -> Result<Role>,
     ) -> Result<Option<Candidate>> {
-        while let Some(mut branch) = self.0.pop() {
+        while let Some(mut branch) = self.branches.pop() {
             let Some(listed) = branch.pending.pop() else {
+                self.given += 1;
+                if self.given > MOST_GROUPS {
+                    let message = format!(
+                        "none of the first {MOST_GROUPS} groups passed, which is the limit"
+                    );
+                    return Err(
+                        Error::new(message).hint("put fewer composite buildpacks in one group")
+                    );
+                }
                 return Ok(Some(branch.candidate));
             };
             let members = &mut branch.candidate.members;
@@ -80,18 +98,18 @@ impl Groups {
                     }
                 }
             }
-            self.0.push(branch);
+            self.branches.push(branch);
         }
         Ok(None)
     }
 
     fn fork(&mut self, mut branch: Branch, composite: &Rc<Listed>, order: &[Group]) {
         if composite.entry.optional {
-            self.0.push(branch.clone());
+            self.branches.push(branch.clone());
             branch.candidate.is_tentative = true;
         }
         let through = |group| branch.clone().continued_by(group, Some(composite));
-        self.0.extend(order.iter().rev().map(through));
+        self.branches.extend(order.iter().rev().map(through));
     }
 }
 
@@ -163,5 +181,11 @@ mod tests {
             error.to_string().ends_with(": M@1 -> N@1 -> M@1"),
             "{error}"
         );
+    }
+
+    #[test]
+    fn an_order_that_multiplies_without_end_is_refused() {
+        let error = groups(&"M? ".repeat(40), &[("M", "a")]).unwrap_err();
+        assert!(error.to_string().contains("100000 groups"), "{error}");
     }
 }

@@ -4,6 +4,7 @@ use std::fs::OpenOptions;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 use std::process::ExitStatus;
+use std::rc::Rc;
 
 use cnb_spec::buildpack::{Alternative, BuildPlan, Require};
 use tempfile::TempDir;
@@ -21,7 +22,7 @@ const DOES_NOT_APPLY: i32 = 100;
 const KEPT_OUTPUT: usize = 1 << 20;
 
 pub(super) struct Probe {
-    pub(super) output: Vec<u8>,
+    pub(super) output: Rc<[u8]>,
     pub(super) finding: Finding,
 }
 
@@ -35,7 +36,7 @@ pub(super) enum Finding {
 impl Probe {
     pub(super) fn unable(error: Error) -> Self {
         Self {
-            output: Vec::new(),
+            output: Rc::default(),
             finding: Finding::Error(error, None),
         }
     }
@@ -84,6 +85,7 @@ pub(super) fn all(
             let (status, output) = ends.next()?;
             let finding = status.and_then(|status| finding(status, &prepared, buildpack));
             let finding = finding.unwrap_or_else(|error| Finding::Error(error, None));
+            let output = output.into();
             Some(Probe { output, finding })
         });
     Ok(probes.collect())

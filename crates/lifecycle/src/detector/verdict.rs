@@ -84,7 +84,7 @@ fn record_probes(group: &[Probed], journal: &mut Journal) {
         };
         if !output.is_empty() {
             journal.say(level, format_args!("======== Output: {entry} ========"));
-            journal.quote(level, output);
+            journal.quote(level, output.clone());
         }
         if let Finding::Error(error, None) = finding {
             journal.say(
