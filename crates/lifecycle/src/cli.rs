@@ -1,6 +1,7 @@
 //! The command line: which phase, its inputs, the drop from root, and the exit code.
 
 mod flags;
+mod paths;
 mod resolve;
 mod settings;
 

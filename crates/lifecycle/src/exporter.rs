@@ -2,6 +2,7 @@
 
 mod caching;
 mod config;
+mod entry;
 mod own_sboms;
 mod plan;
 mod record;

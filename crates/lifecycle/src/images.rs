@@ -3,6 +3,8 @@
 mod layout;
 mod lookup;
 mod registry;
+mod report;
+mod run_image;
 
 use std::sync::Arc;
 
@@ -11,16 +13,17 @@ use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
 use cnb_oci::place::registry::Registries;
 use cnb_spec::api::Phase;
-use cnb_spec::labels;
-use cnb_spec::platform::{Distro, ImageReport, RunImageNames, Target};
+use cnb_spec::platform::{ImageReport, RunImageNames};
 
 use self::layout::Layouts;
 pub(crate) use self::lookup::Lookup;
+use self::report::report;
+pub(crate) use self::run_image::{is_among, target_of};
 use crate::daemon::Daemon;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::ship::Destination;
-use crate::stored::{Found, Saved, SavedId};
+use crate::stored::Found;
 
 /// Enough for all the layers of most images.
 pub(crate) const REQUESTS_AT_ONCE: usize = 16;
@@ -234,92 +237,4 @@ fn bad_logins(inputs: &Inputs, error: Error) -> Error {
     } else {
         error.failed_to("resolve keychain", Code::Failed)
     }
-}
-
-fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageReport> {
-    let mut report = ImageReport::default();
-    match id {
-        SavedId::Registry {
-            digest,
-            manifest_size,
-        } => {
-            info!("*** Images ({digest}):");
-            (report.digest, report.manifest_size) = (Some(digest.to_string()), Some(manifest_size));
-        }
-        SavedId::Layout { id, manifest_size } => {
-            info!("*** Images ({id}):");
-            report.manifest_size = Some(manifest_size);
-        }
-        SavedId::Daemon(id) => {
-            info!("*** Images ({:.12}):", id.hex());
-            report.image_id = Some(id.hex().to_owned());
-        }
-    }
-    for tag in &tags {
-        match failures.iter().find(|(name, _)| name == tag) {
-            Some((_, error)) => info!("      {tag} - {error}"),
-            None => info!("      {tag}"),
-        }
-    }
-    if !failures.is_empty() {
-        let causes: Vec<_> = failures
-            .iter()
-            .map(|(name, error)| format!("[{name}: {error}]"))
-            .collect();
-        let mut error = Error::new(format_args!(
-            "failed to write image to the following tags: {}",
-            causes.join(",")
-        ));
-        error.hints = failures
-            .into_iter()
-            .flat_map(|(_, error)| error.hints)
-            .collect();
-        return Err(error);
-    }
-    let size = report.manifest_size.map(|size| size.to_string());
-    for (title, value) in [
-        ("Image ID", &report.image_id),
-        ("Digest", &report.digest),
-        ("Manifest Size", &size),
-    ] {
-        if let Some(value) = value {
-            debug!("\n*** {title}: {value}");
-        }
-    }
-    Ok(ImageReport { tags, ..report })
-}
-
-/// Go's target data of a run image.
-pub(crate) fn target_of(image: &Image) -> Target {
-    let platform = image.config.platform();
-    let all = image.config.labels_under("");
-    let label = |name| {
-        all.get(name)
-            .map(|value| value.as_str().unwrap_or_default().to_owned())
-    };
-    let distro = match (label(labels::DISTRO_NAME), label(labels::DISTRO_VERSION)) {
-        (None, None) => None,
-        (name, version) => Some(Distro {
-            name: name.unwrap_or_default(),
-            version: version.unwrap_or_default(),
-        }),
-    };
-    Target {
-        id: label("io.buildpacks.base.id").unwrap_or_default(),
-        os: platform.os,
-        arch: platform.cpu,
-        arch_variant: platform.variant,
-        distro,
-    }
-}
-
-/// Whether `name` is this run image or one of its mirrors, as Go compares names.
-pub(crate) fn is_among(name: &str, names: &RunImageNames) -> bool {
-    let parsed = Reference::parse(name);
-    names
-        .all()
-        .any(|other| match (&parsed, Reference::parse(other)) {
-            (Ok(name), Ok(other)) => name.same_name(&other),
-            _ => name == other,
-        })
 }

@@ -1,16 +1,15 @@
 //! From a command line to checked inputs, before any image is touched.
 
 use std::env;
-use std::ffi::OsString;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use cnb_oci::place::Reference;
 use cnb_spec::api::Phase;
 use cnb_spec::platform::RunImageNames;
 use nix::unistd::{getgid, getuid};
 
-use super::settings::{Given, LAYERS};
+use super::paths::{absolute, under_layers};
+use super::settings::Given;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::{files, modes};
@@ -226,58 +225,5 @@ fn check_names(inputs: &Inputs) -> Result<()> {
             "{one} and {other} are in different ones; copy the image after the build"
         ))),
         _ => Ok(()),
-    }
-}
-
-fn under_layers(path: &OsString, layers: &OsString) -> PathBuf {
-    let (path, mark) = (path.as_bytes(), LAYERS.as_bytes());
-    let Some(at) = path.windows(mark.len()).position(|window| window == mark) else {
-        return OsString::from_vec(path.to_vec()).into();
-    };
-    let layers = if layers.is_empty() {
-        b"."
-    } else {
-        layers.as_bytes()
-    };
-    OsString::from_vec([&path[..at], layers, &path[at + mark.len()..]].concat()).into()
-}
-
-/// Go's `filepath.Abs`, which resolves `..` in the text alone. The result goes into layers.
-fn absolute(path: &Path) -> Result<PathBuf> {
-    let mut clean = if path.is_absolute() {
-        PathBuf::new()
-    } else {
-        working_directory()?
-    };
-    for part in path.components() {
-        match part {
-            Component::ParentDir => _ = clean.pop(),
-            Component::CurDir => {}
-            part => clean.push(part),
-        }
-    }
-    Ok(clean)
-}
-
-/// Go's `os.Getwd` prefers `PWD`, with its links, if that is the same folder.
-fn working_directory() -> Result<PathBuf> {
-    let real = env::current_dir().context("the working directory")?;
-    match env::var_os("PWD").map(PathBuf::from) {
-        Some(named) if named.is_absolute() && named.canonicalize().is_ok_and(|it| it == real) => {
-            absolute(&named)
-        }
-        _ => Ok(real),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn folders_are_cleaned_as_text() {
-        for (typed, clean) in [("/a/./b//", "/a/b"), ("/a/b/../c", "/a/c"), ("/../a", "/a")] {
-            assert_eq!(absolute(Path::new(typed)).unwrap().as_os_str(), clean);
-        }
     }
 }

@@ -6,7 +6,7 @@ use cnb_spec::buildpack::{BuildpackLayers, Group, GroupEntry};
 use cnb_spec::cache::CacheMetadata;
 use cnb_spec::platform::LayerId;
 
-use super::plan::Role;
+use super::entry::Role;
 use super::record;
 use super::sending::Outcome;
 use crate::cache::Cache;

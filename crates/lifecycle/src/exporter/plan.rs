@@ -9,6 +9,7 @@ use cnb_spec::buildpack::{BuildMetadata, BuildpackLayers, Group, GroupEntry, Lay
 use cnb_spec::cache::CacheMetadata;
 use cnb_spec::platform::{Analyzed, Exported};
 
+use super::entry::{Entry, Role};
 use crate::buildpack::{self, LayersDir};
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;
@@ -30,67 +31,6 @@ pub(super) struct Plan {
     pub(super) jobs: Vec<Job>,
     /// The label's record of each buildpack, still without layers.
     pub(super) buildpacks: Vec<BuildpackLayers>,
-}
-
-pub(super) struct Entry {
-    pub(super) id: String,
-    pub(super) role: Role,
-    /// For the image's history.
-    pub(super) created_by: String,
-    pub(super) to_image: bool,
-    pub(super) to_cache: bool,
-    /// The diff IDs that the previous image and the cache recorded for it.
-    pub(super) before_in_image: Vec<String>,
-    pub(super) before_in_cache: Option<String>,
-    /// Set if the buildpack left only metadata, and so asks for the previous image's layer.
-    pub(super) kept: Option<Digest>,
-}
-
-pub(super) enum Role {
-    Buildpack {
-        position: usize,
-        name: String,
-        record: LayerRecord,
-    },
-    Sbom,
-    App,
-    Launcher,
-    Config,
-    ProcessTypes,
-}
-
-impl Entry {
-    fn new(id: &str, role: Role, created_by: impl Into<String>) -> Self {
-        Self {
-            id: id.to_owned(),
-            role,
-            created_by: created_by.into(),
-            to_image: true,
-            to_cache: false,
-            before_in_image: Vec::new(),
-            before_in_cache: None,
-            kept: None,
-        }
-    }
-
-    fn of_lifecycle(name: &str, role: Role, created_by: &str, before: &str) -> Self {
-        Self {
-            before_in_image: vec![before.to_owned()],
-            ..Self::new(&format!("buildpacksio/lifecycle:{name}"), role, created_by)
-        }
-    }
-
-    /// What an error in packing or sending it starts with.
-    fn context(&self) -> String {
-        match self.role {
-            Role::App => "exporting app layers: creating app layers".to_owned(),
-            Role::Launcher => "creating launcher layers".to_owned(),
-            Role::Buildpack { .. } | Role::Sbom if self.to_image => {
-                format!("creating layer: {}", self.id)
-            }
-            _ => format!("creating layer '{}'", self.id),
-        }
-    }
 }
 
 impl Plan {

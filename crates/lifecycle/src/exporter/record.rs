@@ -3,7 +3,7 @@
 use cnb_spec::buildpack::{BuildpackLayers, LayerRecord};
 use cnb_spec::platform::{Exported, LayerId};
 
-use super::plan::Role;
+use super::entry::Role;
 use super::sending::Outcome;
 
 pub(super) fn fill(

@@ -3,7 +3,8 @@
 use cnb_oci::image::layer::Layer;
 use cnb_oci::{Digest, threads};
 
-use super::plan::{Entry, Plan, Role};
+use super::entry::{Entry, Role};
+use super::plan::Plan;
 use crate::error::{Context, Error, Result};
 use crate::images::{Images, REQUESTS_AT_ONCE};
 use crate::inputs::Inputs;
