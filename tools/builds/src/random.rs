@@ -58,8 +58,8 @@ fn build(dice: Dice, release: Release) -> Build {
         let buildpack = Buildpack {
             api: api.to_string(),
             toml: descriptor(dice, name, api),
-            detect,
-            build: build_script(dice, name, api),
+            detect: release.readable(&detect),
+            build: release.readable(&build_script(dice, name, api, release)),
             order: None,
         };
         buildpacks.insert(name.to_owned(), buildpack);
@@ -93,12 +93,12 @@ fn descriptor(dice: Dice, name: &str, api: BuildpackApi) -> String {
 }
 
 /// One statement a line, so that any line can be left out.
-fn build_script(dice: Dice, name: &str, api: BuildpackApi) -> String {
+fn build_script(dice: Dice, name: &str, api: BuildpackApi, release: Release) -> String {
     let mut rng = dice.fresh(&format!("{name} build"));
     let mut lines = vec!["see_plan".to_owned()];
     lines.extend((!dice.is_first()).then(|| "see_layers".to_owned()));
     lines.extend(rng.chance(40).then(|| "see_env".to_owned()));
-    lines.extend(layers::script(dice, name, api));
+    lines.extend(layers::script(dice, name, api, release));
     lines.extend(launch::script(dice, name, api));
     if rng.chance(15) {
         lines.extend(tree::edits(&mut rng, "."));

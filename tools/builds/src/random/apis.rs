@@ -26,6 +26,19 @@ impl Release {
         }
     }
 
+    /// The old one applies a buildpack's build layers in random order.
+    pub(super) fn orders_build_layers(self) -> bool {
+        self == Self::Current
+    }
+
+    /// The old one cannot read U+FFFD back from a TOML file that it wrote.
+    pub(super) fn readable(self, toml: &str) -> String {
+        match self {
+            Self::Current => toml.to_owned(),
+            Self::Old => toml.replace("ufffd", "ufffc"),
+        }
+    }
+
     pub(super) fn platform_api(self, dice: Dice) -> PlatformApi {
         PlatformApi(dice.roll("platform API", 8).pick(match self {
             Self::Current => &[7, 8, 9, 9, 10, 11, 12, 12, 13, 14, 15, 15, 15],

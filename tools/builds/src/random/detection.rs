@@ -83,7 +83,7 @@ pub(super) fn arrange(
     }
     let mut order = groups(&mut rng, &known);
     order.push(names.iter().map(|name| member(&mut rng, name)).collect());
-    if rng.chance(60) {
+    if rng.chance(85) {
         order.push(names.iter().map(|name| format!("{name}?")).collect());
     }
     build.order = Some(order);

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::apis::BuildpackApi;
+use super::apis::{BuildpackApi, Release};
 use super::dice::{Dice, Draw};
 use super::metadata;
 use super::shell::{append, quote};
@@ -29,14 +29,21 @@ struct Layer {
     api: BuildpackApi,
 }
 
-pub(super) fn script(dice: Dice, buildpack: &str, api: BuildpackApi) -> Vec<String> {
+pub(super) fn script(
+    dice: Dice,
+    buildpack: &str,
+    api: BuildpackApi,
+    release: Release,
+) -> Vec<String> {
     let mut lines = Vec::new();
     for name in NAMES {
         let subject = format!("{buildpack} layer {name}");
         let is_wanted = dice.roll(&subject, 5).chance(30);
         if is_wanted && dice.fresh(&format!("{subject} is forgotten")).chance(92) {
+            let [launch, build, cache] = dice.roll(&format!("{subject} types"), 15).pick(&TYPES);
+            let may_build = release.orders_build_layers() || name == NAMES[0];
             let layer = Layer {
-                types: dice.roll(&format!("{subject} types"), 15).pick(&TYPES),
+                types: [launch, build && may_build, cache],
                 path: format!("$L/{}", quote(name)),
                 dice,
                 subject,

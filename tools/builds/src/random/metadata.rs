@@ -66,7 +66,7 @@ fn members(rng: &mut Rng, depth: u8) -> Vec<String> {
 fn value(rng: &mut Rng, depth: u8) -> String {
     // JSON has none of these, so they may fail a build.
     if rng.u16(..600) == 0 {
-        return rng.pick(&["inf", "-inf", "nan"]).to_owned();
+        return rng.pick(&["-inf", "nan"]).to_owned();
     }
     let list = |items: Vec<String>| format!("[{}]", items.join(", "));
     let inline = |rng: &mut Rng| format!("{{{}}}", members(rng, depth - 1).join(", "));
