@@ -8,7 +8,7 @@ use std::process::Command;
 use crate::support::http::Message;
 use crate::support::need;
 use crate::support::relay::Relay;
-use crate::support::sandbox::{Run, Sandbox, Server, tool, wait_until};
+use crate::support::sandbox::{PROGRAM, Run, Sandbox, Server, root, tool, wait_until};
 
 /// What the one manifest that is served leads to, once the handshake has succeeded.
 const REACHED: &str = "it holds no container image";
@@ -153,6 +153,23 @@ fn a_client_certificate_comes_from_certs_d() {
     run().refused("client.key: not the key of its certificate");
     fs::remove_file(key).unwrap();
     run().refused("client.key: No such file");
+}
+
+#[test]
+fn the_rebaser_keeps_a_client_key_and_a_ca_that_only_root_can_read() {
+    need!(root());
+    let sandbox = need!(with_ca("P-256"));
+    issue(&sandbox, "leaf", "P-256", LEAF);
+    let (_server, host) = serve(&sandbox, "-Verify 1 -verify_return_error -CAfile ca.crt");
+    let folder = format!(".config/containers/certs.d/{host}");
+    fs::create_dir_all(sandbox.path(&folder)).unwrap();
+    issue(&sandbox, &format!("{folder}/client"), "P-256", "");
+    sandbox.run("chmod", "700 .config ca.crt").ok();
+    sandbox.link("rebaser", PROGRAM);
+    let words = format!("-uid 1000 -gid 1000 -run-image {host}/app:v1 {host}/app:v1");
+    let mut rebaser = sandbox.command(sandbox.path("rebaser"), &words);
+    rebaser.envs([("CNB_PLATFORM_API", "0.15"), ("SSL_CERT_FILE", "ca.crt")]);
+    Run::of(&mut rebaser).says(REACHED);
 }
 
 /// Whether the client says these bytes next. If so, it gets the answer.

@@ -142,13 +142,7 @@ fn a_lasting_fault_ends_the_run_with_the_tag_as_its_exit_code_says() {
                 } else {
                     run.refused(method)
                 };
-                // The three new blobs travel side by side.
-                let requests = if [steps[2], steps[3]].contains(&(method, target)) {
-                    3
-                } else {
-                    1
-                };
-                assert!(count(&proxy.take_log(), method, target) <= 7 * requests);
+                assert!(count(&proxy.take_log(), method, target) <= 7);
             });
         }
     });
@@ -253,8 +247,7 @@ fn retry_after_is_obeyed() {
         forward(request)
     });
     sandbox.swap(&format!("{}/app:v1", proxy.host)).ok();
-    // None of the three blobs is refused twice.
-    assert!((4..=6).contains(&count(&proxy.take_log(), "PUT", "/blobs/")));
+    assert_eq!(count(&proxy.take_log(), "PUT", "/blobs/"), 4);
 }
 
 #[test]

@@ -163,7 +163,9 @@ fn a_helper_is_asked_again_once_when_its_password_expires_with_a_403() {
     });
     let config = json!({"credHelpers": {&proxy.host: "file"}});
     sandbox.write("docker/config.json", config.to_string());
-    sandbox.swap(&format!("{}/app:v1", proxy.host)).ok();
+    sandbox
+        .swap(&format!("{0}/app:v1 --to {0}/app:v2", proxy.host))
+        .ok();
     assert_eq!(fs::read(sandbox.path("calls")).unwrap(), b"\n\n");
 }
 

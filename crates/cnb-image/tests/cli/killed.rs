@@ -65,7 +65,7 @@ fn after_sigkill_at_random_requests_a_rerun_finishes_the_fleet() {
     let (registry, sandbox, image, swapped) = need!(set_up());
     let mut digests = HashSet::new();
     // Each point has to come before the last request of a whole run.
-    for (round, point) in points(1, 45).take(10).enumerate() {
+    for (round, point) in points(1, 36).take(10).enumerate() {
         let names = [0, 1, 2].map(|n| format!("round{round}-{n}:v1"));
         let old = names.each_ref().map(|name| registry.push(name, &image));
         swap_until_killed(&registry, &sandbox, &names, point);

@@ -17,6 +17,7 @@ mod program;
 mod repository;
 mod retry;
 mod scheme;
+mod source;
 mod tags;
 mod tls;
 mod upload;
@@ -27,11 +28,13 @@ use std::sync::{Arc, Mutex};
 
 use self::connection::Connection;
 pub use self::download::Download;
+use self::http::Waits;
 use self::keychain::Keychain;
 use self::ledger::Ledger;
 use self::program::Program;
 use self::repository::Registry;
 pub use self::repository::Repository;
+pub(super) use self::tags::Parts;
 use self::tls::Trust;
 pub use self::tls::tls_config;
 use super::Reference;
@@ -73,6 +76,7 @@ impl Registries {
             registry_auth.map(str::to_owned),
         );
         registries.keychain.headers()?;
+        Waits::from_environment()?;
         Ok(registries)
     }
 

@@ -4,7 +4,7 @@ use super::archive::{self, Archive};
 use super::archive_writer::Tagged;
 use super::daemon::command_line as daemon;
 use super::layout::Layout;
-use super::registry::Registries;
+use super::registry::{Parts, Registries};
 use super::side_by_side::each;
 use super::{Place, Which};
 use crate::digest::Digest;
@@ -117,20 +117,23 @@ impl Source {
         match to {
             Place::Registry(name) => {
                 let (repository, tag) = (registries.repository(name)?, name.tag_or_latest());
+                // A fleet changes images in place, and its jobs bound the requests under way.
+                let at_once = if in_place { 1 } else { repository.transfers() };
                 if !dry_run {
                     // One layer travels while the next is compressed.
                     let send = |layer: &&Layer| repository.provide(&layer.described()?.blob);
-                    each(&uncompressed(&self.tree), repository.transfers(), send)?;
+                    each(&uncompressed(&self.tree), at_once, send)?;
                 }
                 let image = encode(&self.tree, None)?;
+                let parts = Parts::of(&image, at_once);
                 // A login that may only push cannot see the tag, and need not.
                 let previous = known.or_else(|| repository.current(tag).ok().flatten());
                 if !dry_run && previous.as_ref() != Some(&image.root.blob.digest) {
-                    repository.upload(&image)?;
+                    repository.upload_parts(parts)?;
                     if in_place {
                         may_replace(repository.current(tag)?.as_ref(), &image.root.blob.digest)?;
                     }
-                    repository.tag_image(tag, &image)?;
+                    repository.move_tag(tag, &image.root, parts)?;
                 }
                 Ok(written(&image, previous))
             }

@@ -48,13 +48,13 @@ impl Repository {
         Ok(is_here)
     }
 
-    pub(super) fn provide_all(&self, blobs: &[Blob]) -> Result<()> {
+    pub(super) fn provide_all(&self, blobs: &[Blob], at_once: usize) -> Result<()> {
         let mut seen = HashSet::new();
         let wanted = blobs
             .iter()
             .filter(|it| !self.keeps(it) && seen.insert(&it.digest));
         let wanted: Vec<_> = wanted.collect();
-        each(&wanted, self.transfers(), |blob| self.provide(blob)).map(drop)
+        each(&wanted, at_once, |blob| self.provide(blob)).map(drop)
     }
 
     /// Copies the blob again, whatever was known of it, from `sources` or from an earlier call.

@@ -42,7 +42,16 @@ impl Connection {
         };
         let schemes = Schemes::of(host, insecure, program).in_order().iter();
         let candidates: Option<_> = schemes.map(|&tls| Origin::new(tls, server)).collect();
-        let tls = trust.for_host(host, !insecure)?;
+        let tls = trust
+            .for_host(host, !insecure)
+            .map_err(|error| match program {
+                // A phase takes the other kinds of error for a broken image, and builds without it.
+                Program::Lifecycle => Error::Registry {
+                    request: host.to_owned(),
+                    problem: error.to_string(),
+                },
+                Program::Fleet => error,
+            })?;
         Ok(Self {
             program,
             client: Client::new(tls.config, Waits::from_environment()?, program.user_agent()),

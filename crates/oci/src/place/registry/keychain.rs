@@ -79,10 +79,12 @@ impl Keychain {
     pub(super) fn find(&self, host: &str, repository: &str) -> Result<Found> {
         let mut headers = self.headers()?.into_iter().rev();
         if let Some((_, header)) = headers.find(|(address, _)| canonical_host(address) == host) {
-            let problem = || format!("the value for {host} is not Basic, Bearer or X-Identity");
-            let credential = Credential::from_header(&header);
+            let unusable = || Error::Login {
+                registry: host.to_owned(),
+                detail: format!("its value in {VARIABLE} is not Basic, Bearer or X-Identity"),
+            };
             return Ok(Found {
-                credential: credential.ok_or_else(|| Error::malformed(VARIABLE, problem()))?,
+                credential: Credential::from_header(&header).ok_or_else(unusable)?,
                 source: VARIABLE.to_owned(),
                 problems: Vec::new(),
             });

@@ -26,10 +26,10 @@ impl Program {
         self == Self::Lifecycle
     }
 
-    /// The blobs of one image that are sent at once. A fleet has several images under way.
+    /// The blobs of one image that may be sent at once.
     pub(super) fn transfers(self) -> usize {
         match self {
-            Self::Fleet => 6,
+            Self::Fleet => 8,
             Self::Lifecycle => 16,
         }
     }

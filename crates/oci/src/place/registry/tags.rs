@@ -15,11 +15,12 @@ use crate::image::encode::{Encoded, Manifest};
 use crate::limits;
 use crate::place::side_by_side::each;
 
-/// What a refused manifest can be mended with.
-#[derive(Clone, Copy, Default)]
-struct Parts<'a> {
+/// What a manifest refers to, and how many requests for that may be under way.
+#[derive(Clone, Copy)]
+pub(crate) struct Parts<'a> {
     blobs: &'a [Blob],
     children: &'a [Manifest],
+    at_once: usize,
 }
 
 struct Missing {
@@ -28,10 +29,11 @@ struct Missing {
 }
 
 impl<'a> Parts<'a> {
-    fn of(image: &'a Encoded) -> Self {
+    pub(crate) fn of(image: &'a Encoded, at_once: usize) -> Self {
         Self {
             blobs: &image.blobs,
             children: &image.children,
+            at_once,
         }
     }
 }
@@ -39,19 +41,23 @@ impl<'a> Parts<'a> {
 impl Repository {
     /// Writes everything that the root manifest refers to, the blobs side by side.
     pub fn upload(&self, image: &Encoded) -> Result<()> {
-        self.provide_all(&image.blobs)?;
-        (image.children.iter()).try_for_each(|child| {
-            self.put_manifest(child.blob.digest.as_str(), child, Parts::of(image))
-        })
+        self.upload_parts(Parts::of(image, self.transfers()))
     }
 
+    /// A blob that the registry turns out to lack is sent again, if a build has provided it.
     pub fn tag(&self, tag: &str, manifest: &Manifest) -> Result<()> {
-        self.move_tag(tag, manifest, Parts::default())
+        let parts = Parts {
+            blobs: &[],
+            children: &[],
+            at_once: self.transfers(),
+        };
+        self.move_tag(tag, manifest, parts)
     }
 
-    /// [`Self::tag`], for a program that does not keep what it has provided.
-    pub(crate) fn tag_image(&self, tag: &str, image: &Encoded) -> Result<()> {
-        self.move_tag(tag, &image.root, Parts::of(image))
+    pub(crate) fn upload_parts(&self, parts: Parts) -> Result<()> {
+        self.provide_all(parts.blobs, parts.at_once)?;
+        (parts.children.iter())
+            .try_for_each(|child| self.put_manifest(child.blob.digest.as_str(), child, parts))
     }
 
     /// Deletes a manifest, and with it its tags. One that is already gone is no failure.
@@ -65,7 +71,7 @@ impl Repository {
         })
     }
 
-    fn move_tag(&self, tag: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
+    pub(crate) fn move_tag(&self, tag: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
         self.put_manifest(tag, manifest, parts).or_else(|error| {
             // The registry may have moved the tag although every answer was lost.
             match self.current(tag) {
@@ -131,7 +137,7 @@ impl Repository {
         let blobs = json::list(&document, &["layers"])
             .iter()
             .chain(document.get("config"));
-        let checked = each(&digests(blobs), self.transfers(), |digest| {
+        let checked = each(&digests(blobs), parts.at_once, |digest| {
             if !doubted.contains(digest) && self.has(digest, &self.to_push())? {
                 return Ok(None);
             }

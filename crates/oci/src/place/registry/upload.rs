@@ -1,15 +1,15 @@
 //! The requests that find, mount and upload one blob.
 
-use std::cell::{Cell, RefCell};
-use std::io::{self, Read};
+use std::io;
 use std::thread;
 
 use super::http::{Body, Method, Request, StatusCode, Url, broken};
 use super::login::Access;
 use super::repository::{Attempt, Repository};
 use super::retry::{self, Backoff};
-use crate::blob::{Blob, Origin};
-use crate::digest::{Digest, wrong_size};
+use super::source::Source;
+use crate::blob::Blob;
+use crate::digest::Digest;
 use crate::error::{Error, Result};
 
 /// A busy registry gets this many chances to mount a blob before it is copied instead.
@@ -95,20 +95,14 @@ impl Attempt<'_> {
 
     /// The outer error is the destination's and the inner one the source's.
     fn put(&self, blob: &Blob, location: Url, progress: &dyn Fn(u64)) -> Result<Result<()>> {
-        let source = Source {
-            blob,
-            is_own_work: self.repository.registry.connection.program.has_one_image(),
-            progress,
-            failure: Cell::default(),
-            reader: RefCell::default(),
-            sent: Cell::default(),
-        };
+        let is_own_work = self.repository.registry.connection.program.has_one_image();
+        let source = Source::new(blob, is_own_work, progress);
         let open = || source.rewound();
         let url = location.with_query(&[("digest", blob.digest.as_str())]);
         let request = Request::new(Method::PUT, url);
         let request = request.sending("application/octet-stream", Body::Stream(blob.size, &open));
         let response = self.send(&request, &self.repository.to_push());
-        if let Some(error) = source.failure.take() {
+        if let Some(error) = source.take_failure() {
             return Ok(Err(error));
         }
         match response? {
@@ -119,59 +113,5 @@ impl Attempt<'_> {
             }
             response => retry::successful(response).map(|_| Ok(())),
         }
-    }
-}
-
-/// A blob as a body. It keeps its own error, which ureq would report as the connection's.
-struct Source<'a> {
-    blob: &'a Blob,
-    /// Whether a blob in memory or in a nameless file is one that this process has just hashed.
-    is_own_work: bool,
-    progress: &'a dyn Fn(u64),
-    failure: Cell<Option<Error>>,
-    reader: RefCell<Option<Box<dyn Read>>>,
-    sent: Cell<u64>,
-}
-
-impl Source<'_> {
-    fn rewound(&self) -> Box<dyn Read + '_> {
-        self.reader.take();
-        self.sent.set(0);
-        Box::new(self)
-    }
-
-    fn open(&self) -> Result<Box<dyn Read>> {
-        Ok(match &self.blob.origin {
-            // The registry hashes what it gets, so doing it again here would only cost time.
-            Origin::Memory(bytes) if self.is_own_work => Box::new(io::Cursor::new(bytes.clone())),
-            Origin::Section(section) if self.is_own_work => Box::new(section.clone()),
-            _ => Box::new(self.blob.open()?),
-        })
-    }
-
-    fn next(&self, buffer: &mut [u8]) -> Result<usize> {
-        let mut reader = self.reader.take().map_or_else(|| self.open(), Ok)?;
-        let count = (reader.read(buffer)).map_err(|error| Error::io("the source", error))?;
-        self.reader.replace(Some(reader));
-        let (sent, size) = (self.sent.get() + count as u64, self.blob.size);
-        if sent > size || (count == 0 && sent < size) {
-            return Err(wrong_size(
-                format_args!("blob {}", self.blob.digest),
-                size,
-                sent,
-            ));
-        }
-        self.sent.set(sent);
-        (self.progress)(sent);
-        Ok(count)
-    }
-}
-
-impl Read for &Source<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.next(buffer).map_err(|error| {
-            self.failure.set(Some(error));
-            io::Error::other("the source failed")
-        })
     }
 }

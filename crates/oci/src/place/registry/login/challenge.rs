@@ -2,6 +2,9 @@
 
 use crate::place::registry::http::{Response, Url};
 
+/// How many of its last quotation marks a header may be cut at.
+const LOOK_BACK: usize = 16;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Challenge {
     /// Where to get a token. Without one, the registry wants the password itself.
@@ -15,7 +18,7 @@ pub(crate) struct Challenge {
 impl Challenge {
     pub(crate) fn of(response: &Response) -> Option<Self> {
         let headers = response.headers.get_all("www-authenticate").iter();
-        (headers.filter_map(|header| http_auth::parse_challenges(header.to_str().ok()?).ok()))
+        (headers.filter_map(|header| parse(header.to_str().ok()?)))
             .flatten()
             .filter_map(|challenge| Self::understand(&challenge, &response.url))
             .min_by_key(|challenge| challenge.realm.is_none())
@@ -61,11 +64,54 @@ impl Challenge {
     }
 }
 
+/// Like Go, it keeps the parameters that come before something it cannot read.
+fn parse(header: &str) -> Option<Vec<http_auth::ChallengeRef<'_>>> {
+    let quotes = header
+        .rmatch_indices('"')
+        .take(LOOK_BACK)
+        .map(|(at, _)| at + 1);
+    let mut ends = [header.len()].into_iter().chain(quotes);
+    ends.find_map(|end| http_auth::parse_challenges(&header[..end]).ok())
+}
+
 fn covers(held: &str, wanted: &str) -> bool {
     match (held.rsplit_once(':'), wanted.rsplit_once(':')) {
         (Some((resource, held)), Some((same, wanted))) if resource == same => {
             (wanted.split(',')).all(|action| held.split(',').any(|it| it == action))
         }
         _ => held == wanted,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_header_is_read_as_far_as_it_makes_sense() {
+        let asked = Url::parse("https://a.test/v2/").unwrap();
+        for rest in ["", ";", ",scope=repository:a:pull", r#" error="no comma""#] {
+            let header = format!(r#"BEARER Realm="/token",service="s"{rest}"#);
+            let challenge = Challenge::understand(&parse(&header).unwrap()[0], &asked).unwrap();
+            assert_eq!(challenge.realm, asked.join("/token"), "{header}");
+            assert_eq!(challenge.service.unwrap(), "s");
+        }
+    }
+
+    #[test]
+    fn a_scope_is_new_only_if_it_adds_an_action_or_a_resource() {
+        let held = ["repository:a:pull,push".to_owned()];
+        for (scope, count) in [
+            ("repository:a:push,pull", 1),
+            ("repository:a:pull", 1),
+            ("repository:a:delete", 2),
+            ("repository:b:pull", 2),
+        ] {
+            let challenge = Challenge {
+                scopes: vec![scope.to_owned()],
+                ..Challenge::default()
+            };
+            assert_eq!(challenge.adding_to(&held).scopes.len(), count, "{scope}");
+        }
     }
 }

@@ -51,7 +51,7 @@ impl Service<'_> {
             let refusal = response.refusal().text;
             return Ok(Err(format!("its token service answered {refusal}")));
         }
-        let answer = json::parse_object(&response.bytes()?, &response.request)?;
+        let answer = json::parse_object(&response.bytes()?, "").unwrap_or_default();
         let text = |key| json::text(&answer, &[key]).map(str::to_owned);
         let value = text("token").or_else(|| text("access_token"));
         let life = answer.get("expires_in").and_then(serde_json::Value::as_u64);
