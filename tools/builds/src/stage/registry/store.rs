@@ -14,8 +14,14 @@ impl Store {
     }
 
     pub(super) fn clear(&self) -> io::Result<()> {
-        fs::create_dir_all(&self.0)?;
-        fs::remove_dir_all(&self.0)
+        loop {
+            match fs::remove_dir_all(&self.0) {
+                // The server was still at work on a request whose client is gone.
+                Err(error) if error.kind() == io::ErrorKind::DirectoryNotEmpty => {}
+                Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
+                other => return other,
+            }
+        }
     }
 
     /// Every repository and tag, sorted.
