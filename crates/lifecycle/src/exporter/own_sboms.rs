@@ -31,7 +31,9 @@ fn copy_shipped(program: &str, to: &Path) -> Result<()> {
         let from = Path::new(SHIPPED).join(&name);
         if from.try_exists().at(&from)? {
             fs::create_dir_all(to).at(to)?;
-            copy_file(&from, &to.join(ending))?;
+            let to = to.join(ending);
+            debug!("Copying SBOM {name} to {}", to.display());
+            copy_file(&from, &to)?;
         } else {
             warning!("Did not find SBOM {name} in {SHIPPED}");
         }
