@@ -23,11 +23,11 @@ fn an_absent_or_refusing_daemon_is_named_with_the_cure() {
     let Some(()) = private_network() else { return };
     let mut builder = Builder::new();
     let (socket, path) = ("unix:///run/docker.sock", builder.path("run/docker.sock"));
-    let log = builder.start(CREATE).exits(1);
+    let log = builder.start(CREATE).exits(32);
     assert_says(&log, &[socket, "No such file", "mount its socket"]);
 
     drop(UnixListener::bind(&path).unwrap());
-    let log = builder.start(CREATE).exits(1);
+    let log = builder.start(CREATE).exits(32);
     assert_says(&log, &[socket, "Connection refused", "start the daemon"]);
 
     std::fs::remove_file(&path).unwrap();
@@ -38,11 +38,11 @@ fn an_absent_or_refusing_daemon_is_named_with_the_cure() {
             let _ = client.write_all(b"HTTP/1.0 403 Forbidden\r\n\r\n{\"message\":\"not you\"}");
         }
     });
-    let log = builder.start(CREATE).exits(1);
+    let log = builder.start(CREATE).exits(32);
     assert_says(&log, &[socket, "not you", "must allow"]);
 
     builder.set_mode("run/docker.sock", 0o600);
-    let log = builder.start(&format!("user: {CREATE}")).exits(1);
+    let log = builder.start(&format!("user: {CREATE}")).exits(32);
     assert_says(&log, &[socket, "Permission denied", "run as root"]);
 
     builder
@@ -117,7 +117,7 @@ fn tcp_serves_with_and_without_tls() {
         json!({"hosts": hosts, "tlsverify": true, "tlscacert": ca, "tlscert": cert, "tlskey": key});
     restart(&mut world, settings);
     assert_says(
-        &world.start("", "", "").exits(1),
+        &world.start("", "", "").exits(32),
         &[&hosts[1], "DOCKER_TLS_VERIFY"],
     );
     let variables = [
@@ -131,7 +131,7 @@ fn tcp_serves_with_and_without_tls() {
     // The certificate is for the address, not for this name.
     (world.builder.variables).push(("DOCKER_HOST", "tcp://localhost:2376".into()));
     assert_says(
-        &world.start("", "", "").exits(1),
+        &world.start("", "", "").exits(32),
         &["certificate", "ca.pem"],
     );
 }

@@ -104,8 +104,9 @@ impl World {
             report.contains(&format!("image-id = \"{}\"", &id[7..])),
             "{report}"
         );
-        let printed =
-            (self.engine).docker(&format!("run --rm --network none -v /usr:/usr:ro {APP}"));
+        let printed = (self.engine).docker(&format!(
+            "run --rm --pull never --network none -v /usr:/usr:ro {APP}"
+        ));
         assert_eq!(printed, format!("{base}\nkept-layer\n{app}\n"));
         assert_eq!(self.saved_diff_ids(), self.diff_ids(APP));
     }

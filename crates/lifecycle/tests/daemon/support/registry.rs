@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::engine::{need, output, wait_for};
 
 pub(crate) const RUN_IMAGE: &str = "localhost:5000/run:v1";
+const CREATED: &str = "2020-01-01T00:00:00Z";
 
 pub(crate) struct Registry {
     process: Child,
@@ -61,10 +62,10 @@ impl Registry {
         }
         let manifests = ["s390x", cpu()].map(|cpu| {
             let config = json!({
-                "architecture": cpu, "os": "linux", "created": "2020-01-01T00:00:00Z",
+                "architecture": cpu, "os": "linux", "created": CREATED,
                 "config": {"User": "1000", "Env": ["PATH=/usr/bin"], "Labels": {"io.buildpacks.stack.id": "test"}},
                 "rootfs": {"type": "layers", "diff_ids": diff_ids},
-                "history": [{"created_by": "bulk"}, {"created_by": "text"}],
+                "history": [{"created": CREATED, "created_by": "bulk"}, {"created": CREATED, "created_by": "text"}],
             });
             let config = put("config.v1+json", config.to_string().as_bytes());
             let manifest = last_in_an_archive(&json!({"config": config, "layers": layers}));
