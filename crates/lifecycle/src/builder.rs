@@ -167,7 +167,7 @@ impl Builder<'_> {
 fn execute(program: &Program) -> Result<()> {
     let mut console = Console::default();
     let ends = supervise::run(&[program], Stragglers::Await, |_, bytes| {
-        console.write(bytes)
+        console.write(bytes);
     })?;
     for end in ends {
         let status = end.map_err(|error| error.code(Code::BuildpackFailed))?;

@@ -2,6 +2,7 @@
 
 mod emit;
 mod parse;
+mod syntax;
 
 use std::borrow::Cow;
 use std::fs;

@@ -145,6 +145,7 @@ fn an_error_names_the_file_the_line_and_the_key_but_no_value() {
         refusal("a = 1\na = 2"),
         "line 2: key \"a\" has already been defined"
     );
+    assert!(refusal("\na\u{a0}= 1").ends_with("(the line holds a no-break space)"));
     for value in ["9223372036854775808", "1e999", "23:59:60", "2023-02-29"] {
         assert!(
             refusal(format!("\na = {value}")).starts_with("line 2: invalid"),

@@ -138,12 +138,12 @@ fn finding(status: ExitStatus, prepared: &Prepared, buildpack: &Buildpack) -> Re
     let plan = cnb_spec::toml::read::<BuildPlan>(&prepared.plan_path).map_err(Error::new)?;
     let mut alternatives = plan.into_alternatives();
     let requires = alternatives.iter_mut().flat_map(|it| &mut it.requires);
-    let mut versioned: Vec<_> = requires.filter(|it| !it.version.is_empty()).collect();
+    let versioned: Vec<_> = requires.filter(|it| !it.version.is_empty()).collect();
     if !versioned.is_empty() {
         allow_top_level_versions(&versioned, buildpack)?;
-        versioned
-            .iter_mut()
-            .for_each(|it| it.move_version_to_metadata());
+        for require in versioned {
+            require.move_version_to_metadata();
+        }
     }
     Ok(Finding::Pass(alternatives))
 }

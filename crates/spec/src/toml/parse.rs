@@ -7,71 +7,20 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 
 use toml_parser::decoder::ScalarKind;
-use toml_parser::parser::{self, Event, EventKind, RecursionGuard, ValidateWhitespace};
-use toml_parser::{Expected, ParseError, Raw, Source, Span};
+use toml_parser::parser::{Event, EventKind};
+use toml_parser::{ParseError, Raw, Source};
 
+use super::syntax::{self, Parsed, fail, within_depth};
 use crate::codec::datetime::Datetime;
 use crate::codec::read::{Kind, Node};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::error::Result;
 
-type Parsed<T> = std::result::Result<T, ParseError>;
 type Table = BTreeMap<String, Node>;
 
 pub(super) fn document(text: &str) -> Result<Node> {
     let source = Source::new(text);
-    let tree = events(source).and_then(|events| Builder::new(source, &events).document());
-    tree.map_err(|error| {
-        let span = error.unexpected().or(error.context());
-        Error::content(describe(&error)).at(text.as_bytes(), span.map_or(0, |span| span.start()))
-    })
-}
-
-fn events(source: Source) -> Parsed<Vec<Event>> {
-    let (mut events, mut error) = (Vec::new(), None);
-    let mut keep = |event: Event| {
-        use EventKind::{Comment, KeySep, Newline, ValueSep, Whitespace};
-        if ![Whitespace, Comment, Newline, KeySep, ValueSep].contains(&event.kind()) {
-            events.push(event);
-        }
-    };
-    let mut checked = ValidateWhitespace::new(&mut keep, source);
-    let mut guarded = RecursionGuard::new(&mut checked, limits::DEPTH.try_into().unwrap_or(0));
-    parser::parse_document(&source.lex().into_vec(), &mut guarded, &mut error);
-    error.map_or(Ok(events), Err)
-}
-
-/// What the parser's own guard says, too.
-const TOO_DEEP: &str = "recursion depth";
-
-fn describe(error: &ParseError) -> String {
-    if error.description().contains(TOO_DEEP) {
-        return format!("nested deeper than the limit of {}", limits::DEPTH);
-    }
-    let name = |expected: &Expected| match expected {
-        Expected::Literal("\n") => Some("a new line".to_owned()),
-        Expected::Literal(text) => Some(format!("`{text}`")),
-        Expected::Description(text) => Some((*text).to_owned()),
-        _ => None,
-    };
-    let expected = error.expected().unwrap_or_default();
-    let expected: Vec<_> = expected.iter().filter_map(name).collect();
-    if expected.is_empty() {
-        return error.description().to_owned();
-    }
-    let expected = expected.join(" or ");
-    format!("{}, expected {expected}", error.description())
-}
-
-fn fail<T>(offset: usize, message: impl Into<Cow<'static, str>>) -> Parsed<T> {
-    Err(ParseError::new(message).with_unexpected(Span::new_unchecked(offset, offset)))
-}
-
-fn within_depth(depth: usize, offset: usize) -> Parsed<usize> {
-    if depth > limits::DEPTH {
-        return fail(offset, TOO_DEEP);
-    }
-    Ok(depth)
+    let tree = syntax::events(source).and_then(|events| Builder::new(source, &events).document());
+    tree.map_err(|error| syntax::explain(&error, text))
 }
 
 fn new_table(offset: usize) -> Node {

@@ -154,7 +154,7 @@ fn a_conflict_is_not_found_again_for_each_bystander() {
             lists.iter().map(|it| (vec![], it.to_vec())).collect(),
         )
     };
-    let conflict = vec![
+    let conflict = [
         one_of([1, 2]),
         one_of([3, 4]),
         asking(&[&[1, 2, 3], &[2, 3, 4], &[1, 3, 4], &[1, 2, 4]]),
