@@ -18,4 +18,15 @@ impl CacheMetadata {
     pub fn of_buildpack(&self, id: &str) -> Option<&BuildpackLayers> {
         self.buildpacks.iter().flatten().find(|it| it.id == id)
     }
+
+    /// What the log calls the layer with this diff ID.
+    pub fn id_of(&self, sha: &str) -> Option<String> {
+        let of_buildpack = |buildpack: &BuildpackLayers| {
+            let mut layers = buildpack.layers.iter().flatten();
+            let (name, _) = layers.find(|(_, layer)| layer.sha == sha)?;
+            Some(format!("{}:{name}", buildpack.id))
+        };
+        let sbom = (self.sbom.sha == sha).then(|| "buildpacksio/lifecycle:cache.sbom".to_owned());
+        sbom.or_else(|| self.buildpacks.iter().flatten().find_map(of_buildpack))
+    }
 }

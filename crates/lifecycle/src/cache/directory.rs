@@ -104,7 +104,7 @@ impl Directory {
         let path = tar_in(&self.committed, diff_id);
         match open_tar(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
-            tar => unpack(tar.at(&path)?, diff_id, folder)?,
+            tar => unpack(tar.at(&path)?, diff_id, folder).map_err(as_go_says)?,
         }
         lock(&self.restored).insert(diff_id.clone());
         Ok(true)
@@ -170,10 +170,11 @@ impl Staged<'_> {
         layer_in(file.at(&path)?, diff_id).at(&path)
     }
 
-    fn check(&self, layer: &Layer) -> Result<()> {
+    fn check(&self, layer: &Layer) -> cnb_oci::Result<()> {
         if !lock(&self.directory.restored).contains(&layer.diff_id) {
             let mut tar = BufReader::with_capacity(CHUNK, layer.blob.open()?);
-            io::copy(&mut tar, &mut io::sink())?;
+            let read = io::copy(&mut tar, &mut io::sink());
+            read.map_err(|error| cnb_oci::Error::io(&layer.diff_id, error))?;
         }
         Ok(())
     }
@@ -190,7 +191,10 @@ impl Destination for Staged<'_> {
         };
         let old = tar_in(&self.directory.committed, diff_id);
         if let Err(error) = self.check(&layer) {
-            warning!("Skipping reuse of {}: {error}", old.display());
+            let metadata = self.directory.metadata().unwrap_or_default();
+            let id = metadata.id_of(diff_id.as_str());
+            let id = id.as_deref().unwrap_or(diff_id.as_str());
+            warning!("Skipping reuse for layer {id}: {}", as_go_says(error));
             return Ok(None);
         }
         match fs::hard_link(old, tar_in(self.folder, diff_id)) {
@@ -205,6 +209,17 @@ impl Destination for Staged<'_> {
             Packed::Tar { diff_id, file, .. } => self.keep(file, &diff_id),
             Packed::Gzip(layer) => self.copy(&layer),
         }
+    }
+}
+
+fn as_go_says(error: cnb_oci::Error) -> Error {
+    match error {
+        cnb_oci::Error::DigestMismatch {
+            expected, actual, ..
+        } => Error::new(format_args!(
+            "expected layer contents to have SHA '{expected}'; found '{actual}'"
+        )),
+        other => other.into(),
     }
 }
 

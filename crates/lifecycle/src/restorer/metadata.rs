@@ -65,10 +65,10 @@ fn act_on(choice: &Choice, layer: Layer, written: &mut Written) -> Result<()> {
     let id = &layer.id;
     match (choice.left_out, choice.source) {
         (Some(flags), Source::Image) => {
-            debug!("Not restoring metadata for {id:?}, marked as {flags}")
+            debug!("Not restoring metadata for {id:?}, marked as {flags}");
         }
         (Some(flags), Source::Cache) => {
-            debug!("Not restoring {id:?} from cache, marked as {flags}")
+            debug!("Not restoring {id:?} from cache, marked as {flags}");
         }
         (None, _) if !decision::is_file_name(choice.name) => {
             warning!("Skipping restore for layer {id:?}: its name is not that of a folder");

@@ -114,7 +114,6 @@ fn a_build_that_is_killed_while_the_registry_stalls_spoils_nothing() -> Result<(
 }
 
 #[test]
-#[ignore = "waits for the lifecycle's own time limit"]
 fn a_stalled_download_is_given_up_and_resumed() -> Result<()> {
     let Some(site) = Site::new(IMAGE)? else {
         return Ok(());
@@ -123,7 +122,11 @@ fn a_stalled_download_is_given_up_and_resumed() -> Result<()> {
     let first = std::sync::Mutex::new(Some(Stall));
     let plan = move |_, line: &str| line.contains(&layer).then(|| first.lock().ok()?.take())?;
     site.prepare(1)?;
-    let (outcome, _, count) = site.proxy.with(plan, || site.succeed(&site.creator()));
+    let command = format!(
+        "/usr/bin/env CNB_REGISTRY_TIMEOUT=10 /cnb/lifecycle/{}",
+        site.creator()
+    );
+    let (outcome, _, count) = site.proxy.with(plan, || site.succeed(&command));
     let outcome = outcome?;
     ensure!(
         count == 1 && !outcome.output.contains("Warning"),

@@ -5,13 +5,14 @@ use std::io::{self, BufRead, Write};
 use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TrySendError};
 use std::sync::{Arc, Mutex};
-use std::thread::{self, Builder, Scope, ScopedJoinHandle};
+use std::thread::{Builder, Scope, ScopedJoinHandle};
 
 use nix::fcntl::{OFlag, openat};
 use nix::sys::stat::{Mode, fchmod};
 
 use super::aside::Aside;
 use super::entries::Entries;
+use crate::threads;
 
 /// A larger file is written straight from the stream: its time goes to copying, not to the call.
 const SMALL: u64 = 64 << 10;
@@ -117,8 +118,7 @@ impl<'scope, 'env> Files<'scope, 'env> {
 
 impl<'scope> Workers<'scope> {
     fn start<'env>(scope: &'scope Scope<'scope, 'env>, aside: &'env Aside) -> Self {
-        let spare_cores = thread::available_parallelism().map_or(0, |cores| cores.get() - 1);
-        let count = spare_cores.min(MOST_WORKERS);
+        let count = (threads::cores() - 1).min(MOST_WORKERS);
         let (queue, batches) = mpsc::sync_channel(2 * count);
         let (report, done) = mpsc::channel();
         let batches = Arc::new(Mutex::new(batches));

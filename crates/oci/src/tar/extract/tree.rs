@@ -70,14 +70,14 @@ impl<'a> Tree<'a> {
     /// As in Go, a folder that exists keeps its mode.
     fn enter(&mut self, path: &[u8], mode: u32) -> io::Result<()> {
         let (aside, writable) = (self.aside, mode & 0o777 | 0o700);
-        let made = match mkdirat(&aside.folder, path, Mode::from_bits_truncate(writable)) {
+        let outcome = match mkdirat(&aside.folder, path, Mode::from_bits_truncate(writable)) {
             Ok(()) if writable & aside.mask == 0 => Ok(true),
             Ok(()) => set_mode(&aside.folder, path, writable | aside.inherited).map(|()| true),
             Err(Errno::EEXIST) => check_is_folder(&aside.folder, path).map(|()| false),
             Err(error) => Err(error),
         };
-        let made = made.map_err(|error| aside.failure(path, error))?;
-        if made && mode != writable | aside.inherited {
+        let is_new = outcome.map_err(|error| aside.failure(path, error))?;
+        if is_new && mode != writable | aside.inherited {
             let record = [&mode.to_le_bytes(), path, b"\0"].concat();
             self.last_modes.write_all(&record)?;
         }
