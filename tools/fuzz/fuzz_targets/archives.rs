@@ -50,13 +50,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         check_compressed(&tar, *format, patches);
     }
 
-    let headers: Vec<_> = (tar.chunks(BLOCK).map(|block| &block[257..262] == b"ustar")).collect();
-    patch::damage(&mut tar, patches);
-    for (block, _) in tar.chunks_mut(BLOCK).zip(headers).filter(|pair| pair.1) {
-        let mut header = Header::from_byte_slice(block).clone();
-        header.set_cksum();
-        block.copy_from_slice(header.as_bytes());
-    }
+    patch::damage_tar(&mut tar, patches);
     // `images` slices the tar by each extent, and so fails on one that lies outside. The cut is
     // one byte into the last block before the two that end a tar.
     images(&tar);

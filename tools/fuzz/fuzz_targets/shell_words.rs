@@ -8,7 +8,7 @@
 use std::sync::LazyLock;
 
 use cnb_launcher::quote;
-use cnb_launcher::shell::{Form, Job, Shell, words};
+use cnb_launcher::shell::{Form, Hint, Job, Shell, words};
 use fuzz::script::script_words;
 use regex::bytes::Regex;
 
@@ -20,20 +20,6 @@ const MARK: &[u8] = b"%MARK%";
 const STAND_IN: &[u8] = b"%STAND-IN%";
 
 static PLAIN: LazyLock<Regex> = LazyLock::new(|| regex(r#"^[^$`\\"]*$"#));
-static SIMPLE: LazyLock<Regex> = LazyLock::new(|| {
-    let text = r#"[ -~&&[^$`\\"!]]"#;
-    regex(&format!(
-        r"^({text}|\${NAME}|\$\{{{NAME}(:-[{INERT}]*)?\}})*$"
-    ))
-});
-static REFERENCE: LazyLock<Regex> = LazyLock::new(|| regex(&format!(r"\$\{{?({NAME})")));
-static SET_BY_BASH: LazyLock<Regex> = LazyLock::new(|| {
-    regex(
-        "^(BASH.*|_|PS[124]|IFS|OPT(IND|ERR)|PPID|E?UID|GROUPS|LINENO|S?RANDOM|(EPOCH)?SECONDS\
-         |EPOCHREALTIME|HISTCMD|FUNCNAME|DIRSTACK|PIPESTATUS|COMP_WORDBREAKS|POSIXLY_CORRECT\
-         |SHELL(OPTS)?|SHLVL|TERM|HOSTNAME|(HOST|OS|MACH)TYPE|OLDPWD)$",
-    )
-});
 static NO_SYNTAX: LazyLock<Regex> = LazyLock::new(|| regex(&format!(r"^[{INERT}\x80-\xff \t]*$")));
 static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| regex(&format!("^{NAME}=")));
 
@@ -45,7 +31,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let all: Vec<_> = input.split(|&byte| byte == 0).take(12).collect();
     for word in &all {
         assert_eq!(words::is_plain(word), PLAIN.is_match(word));
-        assert_eq!(words::simple_references(word), references(word));
         let split = words::split_plain_script(word);
         let split = split.map(|words| words.into_iter().map(Vec::from).collect());
         assert_eq!(split, plain_command(word));
@@ -63,13 +48,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     check_paths_stay_text(shell, form, all[0]);
     check_words_stay_text(shell, form, &all);
 });
-
-fn references(word: &[u8]) -> Option<Vec<&[u8]>> {
-    let found = REFERENCE.captures_iter(word);
-    let names: Vec<_> = found.map(|found| found.extract::<1>().1[0]).collect();
-    let simple = SIMPLE.is_match(word) && !names.iter().any(|name| SET_BY_BASH.is_match(name));
-    simple.then_some(names)
-}
 
 fn plain_command(script: &[u8]) -> Option<Vec<Vec<u8>>> {
     let script = Some(script.trim_ascii()).filter(|script| NO_SYNTAX.is_match(script))?;
@@ -121,13 +99,21 @@ fn unescape(mut text: &[u8]) -> Vec<u8> {
 
 /// With any path, a script has the tokens that it has with a harmless one.
 fn check_paths_stay_text(shell: Shell, form: Form, path: &[u8]) {
+    // Such a path is written with `./` before it.
+    if path.starts_with(b"-") {
+        return;
+    }
     let tokens_with = |path: &[u8]| {
         let job = Job {
             form,
             words: &[b"app", b"$A"],
             profiles: &[path],
             working_dir: path,
-            hint: Some(path.to_vec()),
+            hint: Some(Hint {
+                lines: path,
+                only_if: Some((path, path)),
+            }),
+            extended: &[],
         };
         script_words(&job.script(shell))
     };
@@ -138,7 +124,7 @@ fn check_paths_stay_text(shell: Shell, form: Form, path: &[u8]) {
     assert_eq!(tokens_with(path), expected);
 }
 
-/// Words travel as parameters. A script may hold one only as a quoted whole, or if it is simple.
+/// Words travel as parameters. A script holds only a command line, or the name of its command.
 fn check_words_stay_text(shell: Shell, form: Form, all: &[&[u8]]) {
     let mark = |(index, word): (usize, &&[u8])| [word, MARK, index.to_string().as_bytes()].concat();
     let marked: Vec<_> = all.iter().enumerate().map(mark).collect();
@@ -149,6 +135,7 @@ fn check_words_stay_text(shell: Shell, form: Form, all: &[&[u8]]) {
         profiles: &[b"/profile"],
         working_dir: b"/app",
         hint: None,
+        extended: &[],
     };
     for token in script_words(&job.script(shell)) {
         let allowed = match form {
@@ -157,13 +144,11 @@ fn check_words_stay_text(shell: Shell, form: Form, all: &[&[u8]]) {
                 // The script, or the name of its command with the `)` that follows.
                 let script = words[0].trim_ascii();
                 let name = token.strip_suffix(b")").unwrap_or(&token);
-                token.strip_prefix(b"exec ") == Some(script)
+                token == words[0]
+                    || token.strip_prefix(b"exec ") == Some(script)
                     || script.starts_with(name) && NO_SYNTAX.is_match(name)
             }
-            Form::Evaluated(count) => {
-                words[..count].contains(&&token[..]) && references(&token).is_some()
-            }
-            Form::AsTyped => false,
+            Form::Evaluated(_) | Form::AsTyped => false,
         };
         assert!(allowed, "{form:?}: {}", token.escape_ascii());
     }

@@ -20,3 +20,15 @@ pub fn damage(file: &mut [u8], mut patches: &[u8]) {
         patches = rest;
     }
 }
+
+/// Damages a tar, and then mends its headers' checksums.
+pub fn damage_tar(tar: &mut [u8], patches: &[u8]) {
+    let is_header = |block: &[u8]| &block[257..262] == b"ustar";
+    let headers: Vec<_> = tar.chunks(512).map(is_header).collect();
+    damage(tar, patches);
+    for (block, _) in tar.chunks_mut(512).zip(headers).filter(|pair| pair.1) {
+        let mut header = tar::Header::from_byte_slice(block).clone();
+        header.set_cksum();
+        block.copy_from_slice(header.as_bytes());
+    }
+}
