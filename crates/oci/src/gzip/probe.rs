@@ -1,5 +1,5 @@
 //! A quick estimate of what deflate would save. Jars and other packed files save nothing, and
-//! deflate takes about thirty times as long to find that out.
+//! deflate takes far longer to find that out.
 
 /// A block is stored unless it promises to lose this share of its length: one part in so many.
 const WORTHWHILE: usize = 64;
@@ -39,7 +39,7 @@ fn saved_by_codes(window: &[u8]) -> usize {
 fn saved_by_repeats(block: &[u8]) -> usize {
     let word_at = |at: usize| Some(u64::from_le_bytes(*block.get(at..)?.first_chunk()?));
     let place = |word: u64| (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 52) as usize;
-    let mut noted = [0; 1 << 12];
+    let mut noted = vec![0; 1 << 12];
     let (mut next_to_note, mut met) = (0, 0);
     for at in (0..block.len()).step_by(STRIDE + 1) {
         while let Some(word) = word_at(next_to_note).filter(|_| next_to_note < at) {

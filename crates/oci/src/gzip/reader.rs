@@ -1,4 +1,4 @@
-//! Reading any gzip stream, and ours about three times as fast.
+//! Reading any gzip stream, and ours with libdeflate, a member at a time.
 
 use std::io::{self, BufRead, Chain, Cursor, Read};
 
