@@ -110,10 +110,10 @@ fn each_repository_of_a_registry_gets_its_own_login() {
     let registry = need!(registry_with("red/app:v1"));
     let proxy = Proxy::new(&registry, |request, forward| {
         let team = request.line.split('/').nth(2)?;
-        match has_password(request, team) {
-            true if !request.line.contains("from=red") => forward(request),
-            _ => Some(challenge("Basic realm=test")),
+        if has_password(request, team) && !request.line.contains("from=red") {
+            return forward(request);
         }
+        Some(challenge("Basic realm=test"))
     });
     let (host, sandbox) = (&proxy.host, Sandbox::with_launcher());
     let auths = json!({format!("{host}/red"): entry("red"), format!("{host}/blue"): entry("blue")});

@@ -126,9 +126,11 @@ fn the_oauth_form_has_one_scope_and_the_newest_refresh_token() {
 #[test]
 fn a_token_service_without_oauth_gets_the_password() {
     let (registry, sandbox) = need!(set_up());
-    let proxy = guarded(&registry, "", |request| match request.is("GET", "") {
-        true if has_password(request, PASSWORD) => token("good"),
-        _ => Message::response(404),
+    let proxy = guarded(&registry, "", |request| {
+        if request.is("GET", "") && has_password(request, PASSWORD) {
+            return token("good");
+        }
+        Message::response(404)
     });
     use_refresh_token(&sandbox, &proxy.host);
     sandbox.cnb(&format!("inspect {}/app:v1", proxy.host)).ok();
