@@ -92,6 +92,8 @@ fn bills(rng: &mut Rng, api: BuildpackApi) -> Vec<String> {
             rng.pick(&DEPENDENCIES),
             table(rng, &format!("{list}.metadata")),
         );
+        // Both lifecycles fail on these, but only Go leaves an empty file behind.
+        let details = details.replace("-inf", "0").replace("nan", "0");
         format!("[[{list}]]\nname = \"{name}\"\n{details}")
     };
     if api.rewrites_plan() {
