@@ -31,7 +31,7 @@ pub fn minimise(
         search.attempt(|case| {
             case.builds
                 .iter_mut()
-                .for_each(|it| drop_buildpack(it, name))
+                .for_each(|it| drop_buildpack(it, name));
         })?;
     }
     search.attempt(|case| case.builds.iter_mut().for_each(|build| build.env.clear()))?;

@@ -115,7 +115,7 @@ fn flags(dice: Dice, api: PlatformApi) -> Flags {
     };
     if api.has_layouts() && dice.roll("layout", 0).chance(35) {
         flags.layout = LAYOUT;
-        flags.run_image = "-run-image example.com/run:1".to_owned();
+        "-run-image example.com/run:1".clone_into(&mut flags.run_image);
         return flags;
     }
     let tag = dice

@@ -15,7 +15,7 @@ use crate::sys;
 pub(super) const OPEN: u16 = 5000;
 const LOCKED: u16 = 5001;
 const HTPASSWD: &str = "builder:$2b$04$Ckve.Evhb1OXwbkDU7FaYuxA6rDSoXoAcCOymazu8hzNwoKySkiBW";
-const START_LIMIT: Duration = Duration::from_secs(120);
+const START_LIMIT: Duration = Duration::from_mins(2);
 
 pub(super) struct Servers(Vec<Child>);
 
