@@ -1,7 +1,6 @@
 //! The programs' bytes: the same wherever they are built, and fit for any kernel.
 
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
@@ -22,38 +21,28 @@ fn released(program: &str, cpu: &str) -> Result<Vec<u8>> {
     Ok(fs::read(unpacked.join(program))?)
 }
 
-/// Compiling everything again takes long, so only `FROM_SCRATCH` does. Otherwise the copy starts
-/// with the compiled dependencies of this CPU, and builds only the launcher for the other.
+/// The other programs take many minutes, so only `FROM_SCRATCH` builds more than the launchers.
 #[test]
 fn a_build_in_another_folder_gives_the_released_bytes() -> Result<()> {
     let from_scratch = std::env::var_os("FROM_SCRATCH").is_some_and(|it| !it.is_empty());
     let folder = scratch()?;
     support::copy_source(folder.path())?;
     let mut make = Command::new("make");
-    make.arg("all").current_dir(&folder).env_remove("MAKEFLAGS");
-    if from_scratch {
-        make.arg("arm64");
+    make.current_dir(&folder).env_remove("MAKEFLAGS");
+    let (goals, programs) = if from_scratch {
+        (["all", "arm64"], &PROGRAMS[..])
     } else {
-        make.arg("arm64-launcher");
-        copy_dependencies(folder.path())?;
-    }
+        (["build", "arm64-launcher"], &PROGRAMS[..1])
+    };
     // A relative path is relative to the checkout.
     let cargo = testkit::repository().join(std::env::var_os("ARM64_CARGO").unwrap_or_default());
     if cargo.is_file() {
         make.env("ARM64_CARGO", cargo);
     }
-    run(support::without_package_variables(&mut make))?;
-    for (cpu, built, programs) in [
-        (NATIVE, "target/release", &PROGRAMS[..]),
-        (
-            "arm64",
-            "target/aarch64-unknown-linux-gnu/release",
-            if from_scratch {
-                &PROGRAMS
-            } else {
-                &PROGRAMS[..1]
-            },
-        ),
+    run(make.args(goals))?;
+    for (cpu, built) in [
+        (NATIVE, "target/release"),
+        ("arm64", "target/aarch64-unknown-linux-gnu/release"),
     ] {
         for program in programs {
             let bytes = fs::read(folder.path().join(built).join(program))?;
@@ -62,27 +51,6 @@ fn a_build_in_another_folder_gives_the_released_bytes() -> Result<()> {
                 "{program} differs on {cpu}"
             );
         }
-    }
-    Ok(())
-}
-
-/// Copies the release build, and removes from the copy all that was made from our own source.
-fn copy_dependencies(to: &Path) -> Result<()> {
-    let host = format!("{}-unknown-linux-gnu", std::env::consts::ARCH);
-    fs::create_dir(to.join("target"))?;
-    let mut copy = Command::new("cp");
-    copy.args(["-a", "release", &host]).arg(to.join("target"));
-    run(copy.current_dir(testkit::repository().join("target")))?;
-    let built = to.join("target").join(host);
-    for folder in [to.join("target/release"), built.join("release")] {
-        for entry in fs::read_dir(folder.join(".fingerprint"))? {
-            let entry = entry?;
-            if entry.file_name().as_encoded_bytes().starts_with(b"cnb-") {
-                fs::remove_dir_all(entry.path())?;
-            }
-        }
-        let programs = PROGRAMS.map(|program| folder.join(program));
-        run(Command::new("rm").arg("-f").args(programs))?;
     }
     Ok(())
 }

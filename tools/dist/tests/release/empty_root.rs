@@ -15,16 +15,20 @@ const REFUSAL: &str = "this registry was reached";
 /// Name services that a static glibc would have to load.
 const OTHER_MODULES: &str = "hosts: mdns4 myhostname resolve\npasswd: systemd\ngroup: systemd\n";
 
-/// The port of a registry that refuses everything, in words that the programs repeat.
+/// The port of a registry that refuses every image, in words that the programs repeat.
 fn registry() -> Result<u16> {
     let listener = TcpListener::bind("127.0.0.1:0")?;
     let port = listener.local_addr()?.port();
     let body = format!(r#"{{"errors":[{{"code":"UNSUPPORTED","message":"{REFUSAL}"}}]}}"#);
-    let head = "HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length";
-    let answer = format!("{head}: {}\r\n\r\n{body}", body.len());
     thread::spawn(move || {
         for mut client in listener.incoming().flatten() {
-            let _ = (client.read(&mut [0; 8192])).and_then(|_| client.write_all(answer.as_bytes()));
+            let mut request = [0; 8192];
+            let _ = client.read(&mut request);
+            let is_greeting = request.starts_with(b"GET /v2/ ");
+            let status = if is_greeting { "200 OK" } else { "400 No" };
+            let head = format!("Connection: close\r\nContent-Length: {}", body.len());
+            let answer = format!("HTTP/1.1 {status}\r\n{head}\r\n\r\n{body}");
+            let _ = client.write_all(answer.as_bytes());
         }
     });
     Ok(port)

@@ -12,7 +12,14 @@ use crate::support::{self, assert_launches, run, scratch, version_of};
 fn install(root: &Path) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["install", "--locked", "--root"]).arg(root);
-    support::without_package_variables(cargo.current_dir(root).env_remove("CARGO_TARGET_DIR"));
+    cargo.current_dir(root).env_remove("CARGO_TARGET_DIR");
+    // `ring` is built again whenever these differ, and `cargo test` sets them.
+    for (name, _) in std::env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            cargo.env_remove(name);
+        }
+    }
     cargo
 }
 

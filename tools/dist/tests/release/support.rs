@@ -133,14 +133,3 @@ pub(crate) fn crates_by_syft(arguments: &[&dyn AsRef<OsStr>]) -> Result<Vec<Valu
     packages.retain(|package| package["type"] == "rust-crate");
     Ok(packages)
 }
-
-/// `ring` is built again whenever these differ, and `cargo test` sets them.
-pub(crate) fn without_package_variables(command: &mut Command) -> &mut Command {
-    for (name, _) in std::env::vars_os() {
-        let text = name.to_string_lossy();
-        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
-            command.env_remove(name);
-        }
-    }
-    command
-}
