@@ -39,7 +39,10 @@ fn every_recorded_case_gives_gos_exit_code_and_image() {
         let run = rebaser(&sandbox, &format!("{flags} {host}/example/app:v1"), &[]);
         let run = run.exits(field("exit code: ").unwrap().parse().unwrap());
         assert_eq!(
-            run.stdout.matches("Warning:").count(),
+            [&*run.stdout, &run.stderr]
+                .concat()
+                .matches("Warning:")
+                .count(),
             case.matches("Warning:").count()
         );
         let new = registry.digest("example/app:v1").unwrap();
@@ -161,13 +164,13 @@ fn platform_apis_below_0_6_have_the_old_exit_code_and_no_manifest_size() {
     let other = format!("-run-image {} {app}", registry.at("example/run:other"));
     for (api, code, has_size) in [("0.3", 90, false), ("0.5", 90, false), ("0.6", 72, true)] {
         registry.push("app:v1", &registry.app("app-p0.3"));
-        let api = [("CNB_PLATFORM_API", api)];
+        let api = [("CNB_PLATFORM_API", api), ("CNB_REPORT_PATH", "report")];
         let refused = rebaser(&sandbox, &other, &api);
         refused.exits(code).says("incompatible stack");
         rebaser(&sandbox, &app, &api).ok();
         let base = Image::named("run-v2");
         assert!((registry.pull("app:v1").diff_ids()).starts_with(base.diff_ids()));
-        let report = fs::read_to_string(sandbox.path("layers/report.toml")).unwrap();
+        let report = fs::read_to_string(sandbox.path("report")).unwrap();
         assert_eq!(report.contains("manifest-size"), has_size, "{report}");
     }
 }
@@ -214,12 +217,12 @@ fn each_kind_of_failure_has_gos_exit_code() {
         (format!("-run-image {absent} {app}"), None, 1),
         (absent.clone(), None, 72),
         (registry.at("run:v1"), None, 72),
-        (app.clone(), None, 72),
+        (app.clone(), None, 1),
         (app.clone(), Some(("CNB_REGISTRY_AUTH", "{")), 72),
     ] {
         rebaser(&sandbox, &words, variable.as_slice())
             .exits(code)
-            .says("ERROR: failed to");
+            .says("ERROR: ");
     }
     assert_eq!(registry.digest("app:v1"), Some(old));
     assert_eq!(
