@@ -38,22 +38,25 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Moves the log lines that Go prints on stdout to stderr, without their colour.
+    /// Moves the log lines that Go prints on stdout to stderr, without their colour. It warns
+    /// before anything else runs, and exits after an error.
     #[must_use]
     pub fn with_log_on_stderr(mut self) -> Self {
-        let mut failed = false;
+        let (mut warnings, mut errors) = (String::new(), String::new());
         for line in std::mem::take(&mut self.stdout).split_inclusive('\n') {
             let (output, message) = split_log_line(line);
-            // Go exits after an error, so what follows one is the rest of its message.
-            if failed {
-                &mut self.stderr
+            if errors.is_empty() {
+                self.stdout.push_str(output);
             } else {
-                &mut self.stdout
+                errors.push_str(output);
             }
-            .push_str(output);
-            self.stderr.push_str(&message);
-            failed |= message.starts_with(ERROR);
+            if message.starts_with(WARNING) {
+                warnings.push_str(&message);
+            } else {
+                errors.push_str(&message);
+            }
         }
+        self.stderr = warnings + &self.stderr + &errors;
         self
     }
 
@@ -97,7 +100,7 @@ mod tests {
         }
         .with_log_on_stderr();
         assert_eq!(outcome.stdout, "helper\nhalf");
-        assert_eq!(outcome.stderr, "noise\nWarning: w\nERROR: one\ntwo\n");
+        assert_eq!(outcome.stderr, "Warning: w\nnoise\nERROR: one\ntwo\n");
         assert_eq!(outcome.log_lines(), ["Warning: w", "ERROR: one"]);
     }
 }

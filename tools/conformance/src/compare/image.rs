@@ -75,6 +75,13 @@ impl Image {
             .any(|name| name == "CNB_PLATFORM_API")
     }
 
+    /// From Platform API 0.10. Before that, a shell process's command is one word.
+    pub(super) fn has_overridable_arguments(&self) -> bool {
+        let api = self.rest.env.get("CNB_PLATFORM_API");
+        let minor = api.and_then(|api| api.rsplit('.').next()?.parse::<u8>().ok());
+        minor.is_none_or(|minor| minor >= 10)
+    }
+
     pub(super) fn set_env(&mut self, name: &str, value: &str) {
         self.rest.unset.retain(|unset| unset != name);
         self.rest.env.insert(name.into(), value.into());

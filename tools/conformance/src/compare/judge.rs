@@ -1,71 +1,105 @@
-//! Runs both launchers on an image, and decides whether a difference is a deliberate one.
+//! Works out from Go what a launcher must do on an image, and holds the launcher to that.
 
 use super::Image;
-use super::deliberate::RULES;
+use super::agreement::agreement;
+use super::deliberate::{RULES, Rewritten, Sign};
 use super::image::Oddity;
+use crate::case::Shell;
 use crate::sandbox::Error;
-use crate::{Exit, Outcome, Sandbox};
+use crate::{Case, Outcome};
 
 const VARIES: &str = "Go's own outcome varies from run to run";
-const TOML_WORDING: &str = "a TOML error is worded differently after Go's prefix";
-const GO_PANICS: &str = "Go panics on an empty command, and the launcher reports it";
 
 /// Go visits two entries of a small map in the rarer order once in eight times.
 const TRIES: usize = 120;
 
-pub struct Judge {
-    pub reference: Sandbox,
-    pub candidate: Sandbox,
+pub type Launcher<'a> = &'a (dyn Fn(&Case) -> Result<Outcome, Error> + Sync);
+
+pub struct Judge<'a> {
+    pub reference: Launcher<'a>,
+    pub candidate: Launcher<'a>,
 }
 
 pub enum Verdict {
-    Same(Outcome),
-    /// The kinds of difference that together account for all of it.
-    Excused(Vec<&'static str>),
+    /// With the rules and allowances that went into the expectation.
+    AsExpected(Outcome, Vec<&'static str>),
     Different(Difference),
 }
 
 pub struct Difference {
+    /// What was expected.
     pub reference: Outcome,
     pub candidate: Outcome,
 }
 
-impl Judge {
+impl Judge<'_> {
     pub fn judge(&self, image: &Image) -> Result<Verdict, Error> {
-        let candidate = run(&self.candidate, image)?;
-        let reference = run(&self.reference, image)?;
-        if let Some(kinds) = agreement(&reference, &candidate) {
-            return Ok(if kinds.is_empty() {
-                Verdict::Same(candidate)
-            } else {
-                Verdict::Excused(kinds)
-            });
+        let candidate = (self.candidate)(&image.to_case())?;
+        let mut tries = 0;
+        loop {
+            let (reference, mut rules) = self.expect(image)?;
+            if let Some(allowances) = agreement(&reference, &candidate) {
+                rules.extend(allowances.into_iter().chain((tries > 0).then_some(VARIES)));
+                return Ok(Verdict::AsExpected(candidate, rules));
+            }
+            tries += 1;
+            if tries > TRIES || !may_vary(image, &reference, &candidate) {
+                return Ok(Verdict::Different(Difference {
+                    reference,
+                    candidate,
+                }));
+            }
         }
-        for (mut kinds, rewritten) in rewrites(image) {
-            let mut outcome = if kinds.is_empty() {
-                reference.clone()
-            } else {
-                run(&self.reference, &rewritten)?
-            };
-            let mut found = agreement(&outcome, &candidate);
-            if found.is_none() && may_vary(image, &outcome, &candidate) {
-                kinds.push(VARIES);
-                for _ in 0..TRIES {
-                    outcome = run(&self.reference, &rewritten)?;
-                    found = agreement(&outcome, &candidate);
-                    if found.is_some() {
-                        break;
+    }
+
+    /// Rewrites the image by every rule that applies, and runs Go on it.
+    fn expect(&self, image: &Image) -> Result<(Outcome, Vec<&'static str>), Error> {
+        let mut rewritten = Rewritten::new(image.clone());
+        let mut names = Vec::new();
+        let mut outcome = None;
+        let mut asked = None;
+        loop {
+            let count = names.len();
+            for rule in &RULES {
+                let Some(next) = rule
+                    .apply(&rewritten)
+                    .filter(|_| !names.contains(&rule.name))
+                else {
+                    continue;
+                };
+                let applies = match rule.sign {
+                    Sign::Always => true,
+                    // Each question costs a launch, so one is not asked twice.
+                    Sign::WordsEvaluated => {
+                        asked.replace(names.len()) != Some(names.len())
+                            && self.evaluates_words(&rewritten.image)?
                     }
+                    Sign::Message(text) => outcome
+                        .as_ref()
+                        .is_some_and(|outcome: &Outcome| outcome.stderr.contains(text)),
+                };
+                if applies {
+                    rewritten = next;
+                    names.push(rule.name);
                 }
             }
-            if let Some(more) = found {
-                return Ok(Verdict::Excused([kinds, more].concat()));
+            if let Some(outcome) = outcome.filter(|_| names.len() == count) {
+                return Ok((outcome, names));
             }
+            outcome = Some(rewritten.expectation((self.reference)(&rewritten.image.to_case())?));
         }
-        Ok(Verdict::Different(Difference {
-            reference,
-            candidate,
-        }))
+    }
+
+    /// Asks Go, by giving it a Bash that only prints its script.
+    fn evaluates_words(&self, image: &Image) -> Result<bool, Error> {
+        let mut case = image.to_case();
+        case.shells = Some(vec![Shell::Sh]);
+        case.files
+            .insert("/bin/bash".into(), "#!/bin/probe\n".into());
+        let stdout = (self.reference)(&case)?.stdout;
+        Ok(stdout
+            .split_once("[/bin/bash] [-c] [")
+            .is_some_and(|(_, script)| script.contains("eval ")))
     }
 }
 
@@ -88,49 +122,6 @@ impl Difference {
             side(&self.candidate)
         )
     }
-}
-
-fn run(sandbox: &Sandbox, image: &Image) -> Result<Outcome, Error> {
-    Ok(sandbox.run(&image.to_case())?.with_log_on_stderr())
-}
-
-/// The image under every combination of the rules that apply to it, fewest rules first.
-fn rewrites(image: &Image) -> Vec<(Vec<&'static str>, Image)> {
-    let mut all = vec![(Vec::new(), image.clone())];
-    for rule in &RULES {
-        let more = all.iter().filter_map(|(names, image)| {
-            Some(([names, &[rule.name][..]].concat(), rule.apply(image)?))
-        });
-        all.extend(more.collect::<Vec<_>>());
-    }
-    all.sort_by_key(|(names, _)| names.len());
-    all
-}
-
-/// `None` if the outcomes differ. Otherwise, the allowances that it took to call them equal.
-fn agreement(reference: &Outcome, candidate: &Outcome) -> Option<Vec<&'static str>> {
-    if reference.stdout != candidate.stdout || candidate.exit == Exit::Timeout {
-        return None;
-    }
-    let (mut expected, mut got) = (reference.log_lines(), candidate.log_lines());
-    if reference.exit == candidate.exit && expected == got {
-        return Some(Vec::new());
-    }
-    let last = got.pop()?;
-    if reference
-        .stderr
-        .contains("panic: runtime error: index out of range [0] with length 0")
-    {
-        let reported = last.starts_with("ERROR: failed to launch: no command provided");
-        let failed = matches!(candidate.exit, Exit::Code(82 | 190));
-        return (reported && failed && expected == got).then(|| vec![GO_PANICS]);
-    }
-    let theirs = expected.pop()?;
-    let (prefix, _) = [": toml: ", ": unknown command type "]
-        .into_iter()
-        .find_map(|start| theirs.split_once(start))?;
-    (reference.exit == candidate.exit && expected == got && last.starts_with(prefix))
-        .then(|| vec![TOML_WORDING])
 }
 
 /// Go ranges over a map to check a layer's `bin` and `lib`, to match keys in any letter case,
@@ -157,48 +148,4 @@ fn may_vary(image: &Image, reference: &Outcome, candidate: &Outcome) -> bool {
         || [reference, candidate]
             .iter()
             .all(|outcome| outcome.stderr.contains("add layer root: stat"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn outcome(code: u8, stdout: &str, stderr: &str) -> Outcome {
-        Outcome {
-            exit: Exit::Code(code),
-            stdout: stdout.into(),
-            stderr: stderr.into(),
-        }
-    }
-
-    #[test]
-    fn the_exit_code_stdout_and_each_log_line_count_but_hints_do_not() {
-        let go = outcome(82, "a\n", "Warning: w\nERROR: e\n");
-        assert_eq!(
-            agreement(&go, &outcome(82, "a\n", "Warning: w\nERROR: e\nhint: h\n")),
-            Some(vec![])
-        );
-        assert_eq!(agreement(&go, &outcome(1, "a\n", &go.stderr)), None);
-        assert_eq!(agreement(&go, &outcome(82, "b\n", &go.stderr)), None);
-        assert_eq!(agreement(&go, &outcome(82, "a\n", "ERROR: e\n")), None);
-        assert_eq!(
-            agreement(&go, &outcome(82, "a\n", "Warning: w\nERROR: e!\n")),
-            None
-        );
-    }
-
-    #[test]
-    fn only_the_toml_librarys_own_words_may_differ() {
-        let go = outcome(1, "", "ERROR: failed to read metadata: toml: line 1: x\n");
-        let ours = "ERROR: failed to read metadata: y\n";
-        assert_eq!(
-            agreement(&go, &outcome(1, "", ours)),
-            Some(vec![TOML_WORDING])
-        );
-        assert_eq!(agreement(&go, &outcome(82, "", ours)), None);
-        assert_eq!(
-            agreement(&go, &outcome(1, "", "ERROR: failed to launch: y\n")),
-            None
-        );
-    }
 }

@@ -59,7 +59,7 @@ const CUTS: [Cut; 17] = [
 ];
 
 pub fn minimise(
-    judge: &Judge,
+    judge: &Judge<'_>,
     mut image: Image,
     mut difference: Difference,
 ) -> Result<(Image, Difference), Error> {

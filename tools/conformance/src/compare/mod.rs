@@ -1,6 +1,7 @@
 //! Compares a launcher with a release of the Go launcher, on random images.
 
-pub mod deliberate;
+mod agreement;
+mod deliberate;
 mod generate;
 mod image;
 mod judge;
@@ -9,5 +10,5 @@ mod minimise;
 
 pub use generate::{Release, generate};
 pub use image::Image;
-pub use judge::{Difference, Judge, Verdict};
+pub use judge::{Difference, Judge, Launcher, Verdict};
 pub use minimise::minimise;

@@ -14,6 +14,9 @@ use conformance::compare::{Difference, Image, Judge, Release, Verdict, generate,
 use conformance::record::{as_comments, record};
 use conformance::{Exit, Sandbox};
 
+/// Images between two lines of progress.
+const PROGRESS: u64 = 1000;
+
 #[derive(Args)]
 pub(crate) struct Compare {
     /// The Go launcher
@@ -42,19 +45,20 @@ pub(crate) struct Compare {
 
 #[derive(Default)]
 struct Tally {
+    images: u64,
     started: u64,
-    refused: u64,
-    excused: u64,
-    excuses: BTreeMap<&'static str, u64>,
+    by_rule: u64,
+    rules: BTreeMap<&'static str, u64>,
     /// The seeds for each kind.
     differences: BTreeMap<String, Vec<u64>>,
 }
 
 impl Compare {
     pub(crate) fn run(&self) -> Result<bool> {
+        let (reference, candidate) = (Sandbox::new(&self.reference), Sandbox::new(&self.candidate));
         let judge = Judge {
-            reference: Sandbox::new(&self.reference),
-            candidate: Sandbox::new(&self.candidate),
+            reference: &|case| reference.run(case),
+            candidate: &|case| candidate.run(case),
         };
         let as_root = nix::unistd::geteuid().is_root();
         if !as_root {
@@ -83,6 +87,13 @@ impl Compare {
             for (seed, verdict, image) in verdicts {
                 let verdict = verdict.with_context(|| format!("seed {seed}"))?;
                 let place = tally.add(seed, &verdict);
+                if tally.images % PROGRESS == 0 && tally.images < self.runs {
+                    eprintln!(
+                        "{} images so far, {} different",
+                        tally.images,
+                        tally.different()
+                    );
+                }
                 if let Verdict::Different(difference) = verdict
                     && place < self.examples
                 {
@@ -95,11 +106,12 @@ impl Compare {
         Ok(tally.differences.is_empty())
     }
 
-    fn print(&self, judge: &Judge, mut image: Image, mut difference: Difference) -> Result<()> {
+    fn print(&self, judge: &Judge<'_>, mut image: Image, mut difference: Difference) -> Result<()> {
         if !self.whole {
             (image, difference) = minimise(judge, image, difference)?;
         }
-        let comments = as_comments("the candidate", &difference.candidate);
+        let comments = as_comments("expected", &difference.reference)
+            + &as_comments("the candidate", &difference.candidate);
         Ok(writeln!(
             io::stdout(),
             "{comments}{}",
@@ -111,13 +123,13 @@ impl Compare {
 impl Tally {
     /// Returns how many differences of this kind came before.
     fn add(&mut self, seed: u64, verdict: &Verdict) -> usize {
+        self.images += 1;
         match verdict {
-            Verdict::Same(outcome) if outcome.exit == Exit::Code(0) => self.started += 1,
-            Verdict::Same(_) => self.refused += 1,
-            Verdict::Excused(kinds) => {
-                self.excused += 1;
-                for kind in kinds {
-                    *self.excuses.entry(kind).or_default() += 1;
+            Verdict::AsExpected(outcome, rules) => {
+                self.started += u64::from(outcome.exit == Exit::Code(0));
+                self.by_rule += u64::from(!rules.is_empty());
+                for rule in rules {
+                    *self.rules.entry(rule).or_default() += 1;
                 }
             }
             Verdict::Different(difference) => {
@@ -129,20 +141,21 @@ impl Tally {
         0
     }
 
+    fn different(&self) -> usize {
+        self.differences.values().map(Vec::len).sum()
+    }
+
     fn print(&self) {
-        eprintln!("{:7} the same, with exit code 0", self.started);
-        eprintln!("{:7} the same, with a failure", self.refused);
+        eprintln!("{:7} images", self.images);
+        eprintln!("{:7} as expected, with exit code 0", self.started);
         eprintln!(
-            "{:7} different by rule; an image may need several",
-            self.excused
+            "{:7} as expected, with one or more of these rewrites and allowances",
+            self.by_rule
         );
-        for (kind, count) in &self.excuses {
+        for (kind, count) in &self.rules {
             eprintln!("{count:11} {kind}");
         }
-        eprintln!(
-            "{:7} different otherwise",
-            self.differences.values().map(Vec::len).sum::<usize>()
-        );
+        eprintln!("{:7} different", self.different());
         for (kind, seeds) in &self.differences {
             eprintln!(
                 "{:11} {kind}; seeds {:?}",

@@ -1,5 +1,6 @@
 //! Layers and the app's directory: env files, helpers, profile scripts and programs.
 
+use super::shell_state::STATES;
 use super::{Generator, Release};
 
 #[rustfmt::skip]
@@ -41,7 +42,7 @@ pub(super) const VALUES: [&str; 16] = [
 const HELPERS: [&str; 8] = [
     r#"echo "A = \"$B+h\"" >&3"#,
     r#"echo 'B = "helper"' >&3; echo 'C = ""' >&3"#,
-    r#"echo "ran $0 $# in $(pwd)""#,
+    r#"echo "ran $0 $# in $(pwd)"; echo "warned by $0" >&2"#,
     "printf unfinished; echo noise >&2",
     "/bin/probe",
     "/bin/probe --state | /bin/cat >/dev/null; /bin/cat",
@@ -79,8 +80,8 @@ const PROFILES: [&str; 14] = [
     "from_profile() { :; }",
     "from_profile() { :; }; export -f from_profile",
     "false",
-    "set -eu",
     "umask 077; trap '' USR1",
+    "set -eu",
     "exit 5",
 ];
 
@@ -120,7 +121,7 @@ impl Generator {
             self.folder(folder);
         }
         for path in ["/workspace/run", "/workspace/sub/run", "/opt/bin/tool"] {
-            if self.chance(70) {
+            if self.chance(100 - self.risk(30)) {
                 self.executable(path);
             }
         }
@@ -146,6 +147,9 @@ impl Generator {
             if self.chance(25) {
                 self.executable(&format!("{folder}/tool"));
             }
+        }
+        if self.chance(2) {
+            self.own_bash(layer);
         }
         if self.chance(1) {
             self.file(&format!("{layer}/bin/.profile"), "export A=from-path");
@@ -173,8 +177,8 @@ impl Generator {
     /// Takes a folder's place with a link or a file. What was meant for the folder is dropped.
     fn now_and_then_something_else(&mut self, folder: &str) {
         match self.random.u16(..400) {
-            0 | 1 => self.odd_link(folder),
-            2 => self.file(folder, "#!/bin/sh\n"),
+            0..4 if self.faulty => self.odd_link(folder),
+            4 => self.file(folder, "#!/bin/sh\n"),
             _ => {}
         }
     }
@@ -189,7 +193,7 @@ impl Generator {
         match self.random.u16(..400) {
             0..6 => self.odd_link(&path),
             6..10 => self.folder(&path),
-            10 => self.file(&path, "nul<00>"),
+            10 if self.faulty => self.file(&path, "nul<00>"),
             _ => self.file(&path, value),
         }
         if let Some(delimiter) = self.sometimes(25, &[":", " ", "", ",\n"]) {
@@ -199,13 +203,13 @@ impl Generator {
 
     fn helper(&mut self, path: &str) {
         let script = match self.random.u8(..100) {
-            0..3 => return self.odd_link(path),
+            0..3 if self.faulty => return self.odd_link(path),
             3..8 => return self.link(path, "/bin/probe"),
-            8..12 => self.pick(&FAILING_HELPERS).to_owned(),
+            8..12 if self.faulty => self.pick(&FAILING_HELPERS).to_owned(),
             12..40 => {
                 // The last output needs TOML 1.1.
                 let known = HELPER_OUTPUTS.len() - usize::from(self.release == Release::Old);
-                let output = self.pick(&HELPER_OUTPUTS[..known]);
+                let output = self.pick(self.open(11, &HELPER_OUTPUTS[..known]));
                 format!("#!/bin/sh\n/bin/cat >&3 <<'END'\n{output}\nEND\n")
             }
             _ => format!("#!/bin/sh\n{}\n", self.pick(&HELPERS)),
@@ -231,17 +235,20 @@ impl Generator {
     }
 
     fn profile(&mut self, path: &str) {
-        let script = self.mostly(&PROFILES[..3], 60, &PROFILES);
+        let script = match self.sometimes(30, &STATES) {
+            Some(state) => state,
+            None => self.mostly(&PROFILES[..3], 60, self.open(PROFILES.len() - 2, &PROFILES)),
+        };
         self.file(path, script);
     }
 
     fn executable(&mut self, path: &str) {
         match self.random.u8(..100) {
-            0..4 => self.odd_link(path),
-            4..7 => self.folder(path),
+            0..4 if self.faulty => self.odd_link(path),
+            4..7 if self.faulty => self.folder(path),
             7..20 => self.link(path, "/bin/probe"),
             _ => {
-                let program = self.mostly(&PROGRAMS[..1], 30, &PROGRAMS);
+                let program = self.mostly(&PROGRAMS[..1], 30, self.open(2, &PROGRAMS));
                 self.file(path, program);
             }
         }

@@ -1,5 +1,6 @@
 //! APIs, buildpacks and processes.
 
+use super::words::UNPARSABLE;
 use super::{Generator, Release};
 use crate::compare::image::Oddity::{Also, Instead};
 use crate::compare::image::{Buildpack, Oddity, Process, Style};
@@ -68,12 +69,12 @@ impl Generator {
     pub(super) fn manifest(&mut self) {
         self.apis_and_buildpacks();
         // One for the image, so that a rule can tell where a relative command is looked for.
-        let working_dir = self.sometimes(25, &WORKING_DIRS);
+        let working_dir = self.sometimes(25, self.open(7, &WORKING_DIRS));
         for _ in 0..self.random.u8(1..=3) {
             let process = self.process(working_dir);
             self.image.processes.push(process);
         }
-        self.image.tail = self.sometimes(8, &TAILS).unwrap_or_default();
+        self.image.tail = self.sometimes(8, self.open(6, &TAILS)).unwrap_or_default();
         if self.chance(35) {
             let known = STYLES.len() - usize::from(self.release == Release::Old);
             self.image.styles = self.several(1, 4, &STYLES[..known]);
@@ -100,10 +101,10 @@ impl Generator {
             Release::Current => (&PLATFORM_APIS[4..], &BUILDPACK_APIS[5..]),
             Release::Old => (&PLATFORM_APIS[..10], &BUILDPACK_APIS[..9]),
         };
-        let platform = self.mostly(platforms, 2, &ODD_APIS);
+        let platform = self.mostly(platforms, self.risk(3), &ODD_APIS);
         self.image.set_env("CNB_PLATFORM_API", platform);
         for id in self.several(1, 4, &IDS) {
-            let api = Some(self.mostly(buildpacks, 1, &ODD_APIS));
+            let api = Some(self.mostly(buildpacks, self.risk(1), &ODD_APIS));
             self.image.buildpacks.push(Buildpack { id, api });
         }
         if self.chance(3) {
@@ -131,8 +132,13 @@ impl Generator {
             .to_owned(),
         ];
         let command_is_array = self.chance(60);
-        if command_is_array && !is_script && self.chance(40) {
-            command.extend(self.words(2));
+        let stays_apart = direct || self.faulty || self.image.has_overridable_arguments();
+        if command_is_array && !is_script && stays_apart && self.chance(40) {
+            // Old APIs join these into one word, which must stay one line that can be parsed.
+            let words = self.words(2).into_iter();
+            command.extend(words.filter(|word| {
+                direct || !(UNPARSABLE.contains(&word.as_str()) || word.contains('\n'))
+            }));
         }
         let owners: Vec<_> = self
             .image
@@ -140,7 +146,7 @@ impl Generator {
             .iter()
             .map(|buildpack| Some(buildpack.id))
             .collect();
-        let environments = ["production", "test", "*", "Production"].map(String::from);
+        let environments = ["*", "production", "test", "Production"].map(String::from);
         let has_exec_env = self.release == Release::Current && self.chance(15);
         Process {
             kind: self.pick(&TYPES),
@@ -152,14 +158,14 @@ impl Generator {
                 self.words(4)
             },
             direct,
-            buildpack: self.mostly(&owners, 6, &[None, Some("ex/gone")]),
+            buildpack: self.mostly(&owners, self.risk(8), &[None, Some("ex/gone")]),
             working_dir: working_dir.filter(|_| self.chance(80)).map(String::from),
             exec_env: if has_exec_env {
-                self.several(1, 2, &environments)
+                self.several(1, 2, self.open(2, &environments))
             } else {
                 Vec::new()
             },
-            oddity: self.sometimes(4, &ODDITIES),
+            oddity: self.sometimes(self.risk(8), &ODDITIES),
         }
     }
 }

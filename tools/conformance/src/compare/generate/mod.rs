@@ -2,6 +2,7 @@
 
 mod layers;
 mod manifest;
+mod shell_state;
 mod start;
 pub(super) mod tree;
 pub(super) mod words;
@@ -9,6 +10,12 @@ pub(super) mod words;
 use clap::ValueEnum;
 
 use super::Image;
+
+/// The value of an inherited variable, which no hint may show.
+pub(super) const SECRET: &str = "inherited-secret";
+
+/// The share of images that may hold what stops a launch. With it, four in five of all start.
+const FAULTY_PERCENT: u8 = 20;
 
 /// The release of the Go launcher that an image is made for.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -27,12 +34,15 @@ pub fn generate(seed: u64, release: Release, as_root: bool) -> Image {
     let mut generator = Generator {
         random: fastrand::Rng::with_seed(seed),
         release,
+        faulty: false,
         image: Image::default(),
     };
+    generator.faulty = generator.chance(FAULTY_PERCENT);
     generator.manifest();
     generator.layers();
     generator.app_directory();
     generator.start();
+    generator.shell_state();
     generator.permissions();
 
     let mut image = generator.image;
@@ -48,6 +58,7 @@ pub fn generate(seed: u64, release: Release, as_root: bool) -> Image {
 struct Generator {
     random: fastrand::Rng,
     release: Release,
+    faulty: bool,
     image: Image,
 }
 
@@ -77,6 +88,20 @@ impl Generator {
     fn mostly<T: Clone>(&mut self, usual: &[T], percent: u8, odd: &[T]) -> T {
         self.sometimes(percent, odd)
             .unwrap_or_else(|| self.pick(usual))
+    }
+
+    /// How often to make a choice that may stop the launch.
+    fn risk(&self, percent: u8) -> u8 {
+        if self.faulty { percent } else { 0 }
+    }
+
+    /// The choices that are open: all of them, or only this many harmless ones at the start.
+    fn open<'a, T>(&self, harmless: usize, choices: &'a [T]) -> &'a [T] {
+        if self.faulty {
+            choices
+        } else {
+            &choices[..harmless]
+        }
     }
 
     /// Between `least` and `most` different choices, in random order.

@@ -1,16 +1,16 @@
 //! How the launcher is started: its argv and its environment.
 
-use super::Generator;
 use super::layers::VALUES;
+use super::{Generator, SECRET};
 
 #[rustfmt::skip]
 const LAYERS_DIRS: [&str; 9] = [
-    "/layers/", "//layers/./", "/nowhere/../layers", "/linked layers", "layers", "./layers",
-    "../layers", "", "/nowhere",
+    "/layers/", "//layers/./", "/nowhere/../layers", "/linked layers", "", "layers", "./layers",
+    "../layers", "/nowhere",
 ];
 #[rustfmt::skip]
 const APP_DIRS: [&str; 8] = [
-    "/workspace/", "/tmp/../workspace", "//workspace/.", "/app", "workspace", "../workspace", "", "/nowhere",
+    "/workspace/", "/tmp/../workspace", "//workspace/.", "/app", "../workspace", "", "workspace", "/nowhere",
 ];
 #[rustfmt::skip]
 const PATHS: [&str; 13] = [
@@ -40,7 +40,19 @@ impl Generator {
     fn argv(&mut self) -> Vec<String> {
         let kinds = self.kinds();
         let kind = self.pick(&kinds);
-        let (start, most_words) = match self.random.u8(..100) {
+        let (start, most_words) = match self.random.u8(..92 + self.risk(8)) {
+            // Platform API 0.3 ignores argv0.
+            0..58
+                if !self.faulty
+                    && self
+                        .image
+                        .rest
+                        .env
+                        .get("CNB_PLATFORM_API")
+                        .is_some_and(|api| api == "0.3") =>
+            {
+                (vec!["launcher", kind], 0)
+            }
             0..35 => (vec![kind], 0),
             35..58 => (vec![kind], 3),
             58..70 => (vec!["launcher", "--", self.program()], 3),
@@ -70,7 +82,7 @@ impl Generator {
     }
 
     fn directories(&mut self) {
-        if let Some(path) = self.sometimes(12, &LAYERS_DIRS) {
+        if let Some(path) = self.sometimes(12, self.open(8, &LAYERS_DIRS)) {
             self.image.set_env("CNB_LAYERS_DIR", path);
             self.link("/linked layers", "layers");
             // Go resolves a relative path again after it has entered the app's directory.
@@ -78,7 +90,7 @@ impl Generator {
                 self.link("/workspace/layers", "/layers");
             }
         }
-        if let Some(path) = self.sometimes(12, &APP_DIRS) {
+        if let Some(path) = self.sometimes(12, self.open(6, &APP_DIRS)) {
             self.image.set_env("CNB_APP_DIR", path);
             if self.chance(50) {
                 self.link("/workspace/workspace", ".");
@@ -89,26 +101,41 @@ impl Generator {
     fn variables(&mut self) {
         for (name, percent, values) in [
             ("A", 40, &VALUES[..]),
+            ("TOKEN", 100, &[SECRET]),
             ("B", 25, &VALUES),
-            ("PATH", 20, &PATHS),
+            ("PATH", 20, self.open(10, &PATHS)),
             ("PROGRAM", 30, &["probe"]),
             ("LD_LIBRARY_PATH", 8, &["", "/opt/lib"]),
             ("PWD", 5, &["/app", "/workspace", "/stale"]),
-            ("CNB_EXEC_ENV", 15, &["test", "production", "", "*"]),
+            (
+                "CNB_EXEC_ENV",
+                15,
+                self.open(2, &["production", "", "test", "*"]),
+            ),
             ("CNB_PROCESS_TYPE", 8, &["web", "job", "nope", ""]),
             ("CNB_NO_COLOR", 5, &["true", "0", "maybe"]),
             (
                 "CNB_DEPRECATION_MODE",
                 20,
-                &["warn", "warn", "", "other", "error"],
+                self.open(4, &["warn", "warn", "", "other", "error"]),
             ),
         ] {
             if let Some(value) = self.sometimes(percent, values) {
                 self.image.set_env(name, value);
             }
         }
-        if let Some(name) = self.sometimes(5, &["PATH", "CNB_LAYERS_DIR", "CNB_APP_DIR"]) {
+        if let Some(name) =
+            self.sometimes(5, self.open(2, &["CNB_LAYERS_DIR", "CNB_APP_DIR", "PATH"]))
+        {
             self.image.rest.unset.push(name.into());
+        }
+        // Without these too, it would be a launch from inside another, which Go cannot make.
+        if !self.image.has_platform_api() {
+            let case = &mut self.image.rest;
+            case.unset.retain(|name| name == "CNB_PLATFORM_API");
+            case.env.retain(|name, value| {
+                name != "PATH" && !(name == "CNB_APP_DIR" && value.is_empty())
+            });
         }
         if let Some(entry) = self.sometimes(5, &RAW_ENTRIES) {
             self.image.rest.raw_env.push(entry.into());

@@ -29,25 +29,26 @@ impl Generator {
     pub(super) fn odd_link(&mut self, path: &str) {
         self.file(LINKED_FILE, "linked");
         self.file(&format!("{LINKED_FOLDER}/LINKED"), "1");
-        let target = self.pick(&[
+        let targets = [
             LINKED_FILE,
             LINKED_FILE,
             LINKED_FOLDER,
             LINKED_FOLDER,
             "/nowhere",
             path,
-        ]);
+        ];
+        let target = self.pick(self.open(4, &targets));
         self.link(path, target);
     }
 
     /// Runs as a user who owns nothing, with a few paths closed to that user in some way.
     pub(super) fn permissions(&mut self) {
-        if !self.chance(15) {
+        if !self.chance(15 + self.risk(15)) {
             return;
         }
         self.image.rest.uid = Some(1000);
         let files: Vec<_> = self.image.rest.files.keys().cloned().collect();
-        for file in self.several(0, 2, &files) {
+        for file in self.several(0, self.risk(2).into(), &files) {
             let folders: Vec<_> = file
                 .match_indices('/')
                 .skip(1)

@@ -2,8 +2,8 @@
 
 use super::Generator;
 
-/// Words that are a syntax error between double quotes. They are never joined to others.
-pub(crate) const UNPARSABLE: [&str; 6] = ["x\"y", "\"", "$(", "a`b", "tail\\", "${A"];
+/// Words that cannot be read between double quotes. They are never joined to others.
+pub(crate) const UNPARSABLE: [&str; 7] = ["${a.b}", "x\"y", "\"", "$(", "a`b", "tail\\", "${A"];
 
 const PLAIN: [&str; 10] = [
     "x",
@@ -17,16 +17,19 @@ const PLAIN: [&str; 10] = [
     "web",
     "--help",
 ];
+/// Never joined to others: the new line would count in the line number of their errors.
+const TWO_LINES: [&str; 2] = ["a\nb", "$(echo hi)\n."];
 const ECHO_FLAGS: [&str; 4] = ["-e", "-n", "-E", "-neE"];
 
 /// Each is complete in itself, so they can be joined in any order.
 #[rustfmt::skip]
-const PIECES: [&str; 44] = [
+const PIECES: [&str; 46] = [
+    "${U:?}", "$U/", "$OLDPWD/",
     "$A", "${B}", "$C/$A", "${U:-unset}", "${A:+set}", "${#A}", "$PATH:", "$PWD/", "$(A)x",
     "$(echo hi)", "`echo hi`", "$((1+2))", "$(exit 3)", "$(echo; echo a; echo)", "$.",
     "\\$A", "\\\\", "\\\"", "\\n", "\\ x", "'q'", "'$A'", "\"q\"", "\"a b\"", "\"$A\"", "it's",
     "~", "#", "!", ";", "&", "|", ">f", "(x)", "{a,b}", "*", "?", "[a]",
-    " x ", "a  b", "a\tb", "a\nb", "a * b", "=",
+    " x ", "a  b", "a\tb", "a * b", "=",
 ];
 
 impl Generator {
@@ -41,47 +44,33 @@ impl Generator {
             0..45 => self.pick(&PLAIN).into(),
             45..48 => self.pick(&ECHO_FLAGS).into(),
             48..51 => self.pick(&UNPARSABLE).into(),
+            51..53 => self.pick(&TWO_LINES).into(),
             _ => self.several(1, 3, &PIECES).concat(),
         }
     }
 
     pub(super) fn program(&mut self) -> &'static str {
+        #[rustfmt::skip]
         let odd = [
-            "/bin/probe",
-            "tool",
-            "tool",
-            "tool",
-            "./run",
-            "./run",
-            "run",
-            "../bin/probe",
-            "nope",
-            "/nope",
-            "/bin",
-            "/bin/probe/",
-            "",
-            ".",
-            "$PROGRAM",
-            "pro\"\"be",
-            "a \"b\"",
-            "né",
-            "echo",
+            "/bin/probe", "./run", "/opt/bin/tool", "tool", "tool", "tool", "./run", "run", "../bin/probe", "nope",
+            "/nope", "/bin", "/bin/probe/", "", ".", "$PROGRAM", "pro\"\"be", "a \"b\"", "né", "echo",
         ];
-        self.mostly(&["probe"], 30, &odd)
+        self.mostly(&["probe"], 30, self.open(3, &odd))
     }
 
     pub(super) fn script(&mut self) -> &'static str {
-        self.pick(&[
+        let scripts = [
             "probe one two",
             "probe \"$A\" '$B' $C",
-            "echo \"$0\" $# \"$@\"; exec probe",
+            "echo \"$0\" $#; for word; do echo \"$word\"; done; exec probe",
             "A=inline probe && echo after",
             "probe | cat",
             "cd /tmp; probe ~ {a,b}",
             "exec probe --state",
-            "echo $P; type -t from_profile; exit 7",
             "probe # comment",
+            "echo $P; type -t from_profile; exit 7",
             "if",
-        ])
+        ];
+        self.pick(self.open(8, &scripts))
     }
 }

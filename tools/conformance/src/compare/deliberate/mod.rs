@@ -1,0 +1,112 @@
+//! The deliberate differences from Go, each as a rewrite of the image.
+//!
+//! A rewrite gives Go an image on which it does what the launcher is designed to do on the
+//! original. Whether one applies is settled by the image and by Go alone, never by the launcher
+//! under test, so each difference is required and not merely allowed.
+
+mod images;
+mod shell;
+
+use super::Image;
+use crate::{Case, Outcome};
+
+/// An image for Go, and how to turn what Go prints on it into what is expected.
+#[derive(Clone, PartialEq)]
+pub(super) struct Rewritten {
+    pub(super) image: Image,
+    /// Text that a rewrite brought in, and the text that it stands for.
+    stand_ins: Vec<(String, String)>,
+}
+
+/// What shows that a rule applies, if it then finds anything to rewrite.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sign {
+    Always,
+    /// Go starts a shell that evaluates the words.
+    WordsEvaluated,
+    /// Go prints this.
+    Message(&'static str),
+}
+
+pub(super) struct Rule {
+    pub(super) name: &'static str,
+    pub(super) sign: Sign,
+    rewrite: fn(&mut Rewritten),
+}
+
+const fn rule(name: &'static str, sign: Sign, rewrite: fn(&mut Rewritten)) -> Rule {
+    Rule {
+        name,
+        sign,
+        rewrite,
+    }
+}
+
+/// Rewrites are combined in this order.
+#[rustfmt::skip]
+pub(super) const RULES: [Rule; 9] = [
+    rule("an unset Platform API is inferred", Sign::Always, images::infer_platform_api),
+    rule("a buildpack with no API is 0.2", Sign::Always, images::default_buildpack_api),
+    rule("a lone -- is no command", Sign::Always, images::drop_lone_dashes),
+    rule("shell: paths stay text", Sign::Always, shell::protect_paths),
+    rule("shell: the app's profile is ./.profile", Sign::Always, shell::drop_profiles_on_path),
+    rule("a plain file in a folder's place is passed over", Sign::Message(": not a directory\n"), images::move_plain_files),
+    rule("a relative command is looked up from working-dir", Sign::Message("path lookup: exec: \"./run\""), images::mirror_relative_command),
+    rule("shell: /bin/bash serves if PATH has no bash", Sign::Message("exec: bash: not found"), shell::pin_bash),
+    rule("shell words survive echo, splitting and syntax errors", Sign::WordsEvaluated, shell::protect_words),
+];
+
+impl Rule {
+    /// `None` if the image has nothing that the rule is about.
+    pub(super) fn apply(&self, before: &Rewritten) -> Option<Rewritten> {
+        let mut after = before.clone();
+        (self.rewrite)(&mut after);
+        (after.image != before.image).then_some(after)
+    }
+}
+
+impl Rewritten {
+    pub(super) fn new(image: Image) -> Self {
+        Self {
+            image,
+            stand_ins: Vec::new(),
+        }
+    }
+
+    /// What the launcher must do, given what Go did on this image.
+    pub(super) fn expectation(&self, go: Outcome) -> Outcome {
+        let mut expected = go.with_log_on_stderr();
+        for (stand_in, original) in self.stand_ins.iter().rev() {
+            for stream in [&mut expected.stdout, &mut expected.stderr] {
+                *stream = stream.replace(stand_in, original);
+            }
+        }
+        expected.stderr = shell::with_profile_in_full(&expected.stderr);
+        expected
+    }
+
+    /// Moves a file or a link with its mode, or removes it.
+    fn rename(&mut self, from: &str, to: Option<&str>) {
+        let case: &mut Case = &mut self.image.rest;
+        let (file, link, mode) = (
+            case.files.remove(from),
+            case.links.remove(from),
+            case.modes.remove(from),
+        );
+        let Some(to) = to else {
+            return case
+                .dirs
+                .extend(from.rsplit_once('/').map(|(folder, _)| folder.into()));
+        };
+        case.files.extend(file.map(|file| (to.into(), file)));
+        // A link to itself stays one.
+        case.links.extend(
+            link.map(|target| (to.into(), if target == from { to.into() } else { target })),
+        );
+        case.modes.extend(mode.map(|mode| (to.into(), mode)));
+        // The folder above may be spelt otherwise, by way of `CNB_LAYERS_DIR`.
+        let within_layers = |path: &str| path.strip_prefix("/layers").unwrap_or(path).to_owned();
+        self.stand_ins
+            .push((within_layers(to), within_layers(from)));
+    }
+}
