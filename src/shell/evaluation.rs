@@ -37,8 +37,9 @@ impl Treatment {
     /// `__e` is an `echo` that has no flags, and the word is not split or globbed before `eval`
     /// sees it. The trap passes the word on as typed. `eval` parses its whole line before it runs
     /// the command that clears the trap, so only a syntax error leaves it set: an expansion that
-    /// fails gives an empty word, as in Go.
-    pub(super) fn form(self, shell: Shell) -> Vec<u8> {
+    /// fails gives an empty word, as in Go. Defined outside an `eval`, the function would make
+    /// Bash 5.2 count more lines in its messages, which only a crowded script puts up with.
+    pub(super) fn form(self, shell: Shell, is_crowded: bool) -> Vec<u8> {
         if self == Self::AsTyped {
             return text!(r#""${~-}" "#);
         }
@@ -55,8 +56,15 @@ impl Treatment {
             text!(r#"eval "%s;__e \"${~-}\"""#, clear)
         };
         text!(
-            r#""$(__e(){ %s;};%s%s trap '__e "${~-}"' 0;%s)" "#,
-            echo,
+            r#""$(%s;%s%s trap '__e "${~-}"' 0;%s)" "#,
+            text!(
+                if is_crowded {
+                    "__e(){ %s;}"
+                } else {
+                    "eval '__e(){ %s;}'"
+                },
+                echo
+            ),
             if hide { "builtin export -nf __e;" } else { "" },
             shell.builtin(),
             evaluation

@@ -96,6 +96,7 @@ impl Job<'_> {
                 "\ncase $(command -v -- \"$1\") in */*) exec \"$@\";; esac; \"$@\"",
             ),
         };
+        let is_crowded = evaluated > 500;
         let (mut quick, mut plain) = (Vec::new(), Vec::new());
         // The thorough script would pass the kernel's limit sooner, so the shell writes it out:
         // one `printf` repeats its format for each run of words that are treated alike.
@@ -106,14 +107,17 @@ impl Job<'_> {
             if position < evaluated {
                 treatment = Treatment::of(word);
             }
-            quick.extend_from_slice(&evaluation::fill(&treatment.form(shell), &number));
+            quick.extend_from_slice(&evaluation::fill(
+                &treatment.form(shell, is_crowded),
+                &number,
+            ));
             if position < evaluated {
                 if treatment == Treatment::AsTyped {
                     add!(&mut plain, "${%s-}", count(position + 1));
                 }
                 treatment = treatment.max(Treatment::RunsCommands);
             }
-            let form = treatment.form(shell);
+            let form = treatment.form(shell, is_crowded);
             if last.replace(treatment) != Some(treatment) {
                 add!(
                     &mut thorough,
