@@ -24,6 +24,7 @@ use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, 
 pub fn main(arguments: &[OsString]) -> ExitCode {
     let name = arguments.first().map(Path::new).and_then(Path::file_stem);
     if name.is_some_and(|name| name == "rebaser") {
+        cnb_lifecycle::log_plainly();
         return cnb_lifecycle::main(arguments);
     }
     let arguments = match Arguments::read(arguments) {

@@ -41,6 +41,13 @@ impl Level {
 
 static LEVEL: OnceLock<Level> = OnceLock::new();
 static COLOR: OnceLock<bool> = OnceLock::new();
+static WARNS_ON_STDERR: OnceLock<()> = OnceLock::new();
+
+/// No colour, and warnings on stderr, which scripts around `cnb-image` as the rebaser rely on.
+pub fn log_plainly() {
+    set_color(false);
+    let _ = WARNS_ON_STDERR.set(());
+}
 
 pub(crate) fn set_level(level: Level) {
     let _ = LEVEL.set(level);
@@ -73,6 +80,9 @@ pub(crate) fn say(level: Level, message: impl Display) {
     }
     match level {
         Level::Debug | Level::Info => write_line(io::stdout(), "", message),
+        Level::Warn if WARNS_ON_STDERR.get().is_some() => {
+            write_line(io::stderr(), "Warning: ", message);
+        }
         Level::Warn => write_line(io::stdout(), &painted("33;1", "Warning: "), message),
         Level::Error | Level::Fatal => {
             write_line(io::stderr(), &painted("31;1", "ERROR: "), message);

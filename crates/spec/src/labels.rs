@@ -5,7 +5,7 @@ mod descriptor;
 mod lifecycle;
 mod tree;
 
-pub use self::descriptor::{ApiLists, Descriptor, GO_RELEASE};
+pub use self::descriptor::{ApiLists, Descriptor, GO_COMMIT, GO_RELEASE, GO_REPOSITORY};
 pub use self::lifecycle::{LifecycleLabel, Role};
 pub use self::tree::Object;
 

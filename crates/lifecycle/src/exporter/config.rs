@@ -13,7 +13,7 @@ use cnb_spec::{json, labels};
 use super::sending::Outcome;
 use crate::error::{Context, Error, Result};
 use crate::exported::LAUNCHER;
-use crate::exported::identity::Identity;
+use crate::exported::identity::{Identity, Kind};
 use crate::image_config::{self, ImageConfig, Runtime};
 use crate::inputs::Inputs;
 use crate::stored::Found;
@@ -136,18 +136,21 @@ pub(super) fn image(
     Ok(image)
 }
 
-/// The file that was copied, if it says what it is. Otherwise it is taken to have come with us.
+/// The file that was copied, if its ELF note says what it is. Any other gets the record that Go
+/// gives every launcher, so that the two lifecycles then write the same config.
 fn launcher(path: &Path) -> Launcher {
     let identity = limits::read_file(path).and_then(|bytes| Identity::of(&bytes));
-    let identity = identity.unwrap_or(Identity::UNKNOWN);
+    let ours = identity.ok().filter(|it| matches!(it.kind, Kind::Ours));
+    let (version, repository, commit) = match &ours {
+        Some(ours) => (ours.version_label(), ours.repository_label(), ""),
+        None => (labels::GO_RELEASE, labels::GO_REPOSITORY, labels::GO_COMMIT),
+    };
     let git = Git {
-        repository: identity.repository_label().to_owned(),
-        commit: String::new(),
+        repository: repository.to_owned(),
+        commit: commit.to_owned(),
     };
     Launcher {
-        version: identity
-            .version
-            .unwrap_or(env!("CARGO_PKG_VERSION").to_owned()),
+        version: version.to_owned(),
         source: Source { git },
     }
 }

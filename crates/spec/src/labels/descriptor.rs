@@ -9,6 +9,9 @@ use crate::error::Result;
 
 /// The release of Go's lifecycle whose behaviour we have. Platforms turn features on by it.
 pub const GO_RELEASE: &str = "0.21.17";
+/// The source of that release, as it records it in an image.
+pub const GO_REPOSITORY: &str = "github.com/buildpacks/lifecycle";
+pub const GO_COMMIT: &str = "ba8eca5b";
 
 const SBOM_FORMATS: [&str; 3] = [
     "application/vnd.cyclonedx+json",
