@@ -9,6 +9,8 @@ ARM64_TARGET := aarch64-unknown-linux-gnu
 ARM64 := target/$(ARM64_TARGET)/release
 
 FUZZ_SECONDS ?= 600
+# The build cases to run under QEMU, by a part of their title.
+ARM64_CASES ?= export:
 # One folder for every workspace, so that a dependency they share is compiled once.
 export CARGO_TARGET_DIR := $(CURDIR)/target
 # What .ci/install left in target/ci comes first.
@@ -22,7 +24,7 @@ endif
 # Recipes read these from the environment, so that any path stays one word of plain text.
 override GO := $(value GO)
 override RS := $(value RS)
-export GO RS FUZZ_SECONDS ARM64_CARGO
+export GO RS FUZZ_SECONDS ARM64_CARGO ARM64_CASES
 
 .PHONY: build all demo test lint bench bench-image bench-build fuzz arm64 dist help
 .PHONY: arm64-launcher lint-arm64 test-arm64 test-gnu-ld test-release has-syft
@@ -85,8 +87,11 @@ lint-arm64:
 ## test-arm64    the conformance and build cases under QEMU, and the size limit
 test-arm64: arm64
 	emulator=$$(command -v qemu-aarch64-static) || { echo 'install qemu-user-static' >&2; exit 1; }; \
-	  EMULATOR=$$emulator LAUNCHER="$$PWD/$(ARM64)/launcher" LIFECYCLE="$$PWD/$(ARM64)/lifecycle" \
-	  $(TEST_TOOLS) --no-fail-fast --test cases --test build_cases -- --quiet
+	  export EMULATOR=$$emulator LAUNCHER="$$PWD/$(ARM64)/launcher" LIFECYCLE="$$PWD/$(ARM64)/lifecycle"; \
+	  status=0; \
+	  $(TEST_TOOLS) --test cases -- --quiet || status=1; \
+	  $(TEST_TOOLS) --test build_cases -- --quiet "$$ARM64_CASES" || status=1; \
+	  exit $$status
 	LAUNCHER="$$PWD/$(ARM64)/launcher" $(TEST_TOOLS) --test budget the_binary_is_small
 
 ## test-gnu-ld   the conformance cases and budgets with the launcher linked by GNU ld

@@ -126,7 +126,11 @@ fn run_image_name(
         image: (*image).to_owned(),
         mirrors: mirrors.iter().map(ToString::to_string).collect(),
     };
-    images.best_mirror(app, &names)
+    let best = images.best_mirror(app, &names)?;
+    // Go stops at its choice, but any recorded name that the daemon has will do.
+    let is_there = |name: &&str| !inputs.use_daemon || !matches!(images.find(name), Ok(None));
+    let mut candidates = [best.as_str()].into_iter().chain(names.all());
+    Ok(candidates.find(is_there).unwrap_or(&best).to_owned())
 }
 
 /// `run_images` has one for each image of the tree.
