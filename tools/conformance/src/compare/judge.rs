@@ -74,9 +74,9 @@ impl Judge<'_> {
                         asked.replace(names.len()) != Some(names.len())
                             && self.evaluates_words(&rewritten.image)?
                     }
-                    Sign::Message(text) => outcome
-                        .as_ref()
-                        .is_some_and(|outcome: &Outcome| outcome.stderr.contains(text)),
+                    Sign::Message(texts) => outcome.as_ref().is_some_and(|outcome: &Outcome| {
+                        texts.iter().any(|text| outcome.stderr.contains(text))
+                    }),
                 };
                 if applies {
                     rewritten = next;

@@ -133,6 +133,7 @@ impl Tally {
                 }
             }
             Verdict::Different(difference) => {
+                eprintln!("seed {seed} differs: {}", difference.kind());
                 let seeds = self.differences.entry(difference.kind()).or_default();
                 seeds.push(seed);
                 return seeds.len() - 1;

@@ -24,8 +24,8 @@ pub(super) enum Sign {
     Always,
     /// Go starts a shell that evaluates the words.
     WordsEvaluated,
-    /// Go prints this.
-    Message(&'static str),
+    /// Go prints one of these.
+    Message(&'static [&'static str]),
 }
 
 pub(super) struct Rule {
@@ -50,9 +50,9 @@ pub(super) const RULES: [Rule; 9] = [
     rule("a lone -- is no command", Sign::Always, images::drop_lone_dashes),
     rule("shell: paths stay text", Sign::Always, shell::protect_paths),
     rule("shell: the app's profile is ./.profile", Sign::Always, shell::drop_profiles_on_path),
-    rule("a plain file in a folder's place is passed over", Sign::Message(": not a directory\n"), images::move_plain_files),
-    rule("a relative command is looked up from working-dir", Sign::Message("path lookup: exec: \"./run\""), images::mirror_relative_command),
-    rule("shell: /bin/bash serves if PATH has no bash", Sign::Message("exec: bash: not found"), shell::pin_bash),
+    rule("a plain file in a folder's place is passed over", Sign::Message(&[": not a directory\n"]), images::move_plain_files),
+    rule("a relative command is looked up from working-dir", Sign::Message(&["path lookup: exec: \"./run\""]), images::mirror_relative_command),
+    rule("shell: /bin/bash serves if PATH has no bash", Sign::Message(&["exec: bash: not found", "/bash: No such file"]), shell::pin_bash),
     rule("shell words survive echo, splitting and syntax errors", Sign::WordsEvaluated, shell::protect_words),
 ];
 
