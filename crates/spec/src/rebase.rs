@@ -134,7 +134,8 @@ impl Facts {
     fn target(&self) -> String {
         let distro = [labels::DISTRO_NAME, labels::DISTRO_VERSION].map(|name| self.label(name));
         let words = [&*self.platform].into_iter();
-        Vec::from_iter(words.chain(distro.into_iter().flatten())).join(" ")
+        let words: Vec<_> = words.chain(distro.into_iter().flatten()).collect();
+        words.join(" ")
     }
 }
 

@@ -90,7 +90,8 @@ fn add_licences(document: &mut Value, linked: &Linked) -> Result<()> {
 
 fn declared(licence: &str) -> Value {
     // Old crates write `MIT/Apache-2.0`.
-    let licence = Vec::from_iter(licence.split('/').map(str::trim)).join(" OR ");
+    let choices: Vec<_> = licence.split('/').map(str::trim).collect();
+    let licence = choices.join(" OR ");
     json!([{
         "value": licence, "spdxExpression": licence, "type": "declared",
         "urls": [], "locations": [],

@@ -83,8 +83,8 @@ fn the_image_has_the_archives_files_last_over_users_and_authorities() -> Result<
             &authorities,
             &base[Path::new("/etc/ssl/certs/ca-certificates.crt")],
         )?;
-        let mut list = Command::new("openssl");
-        let listed = run(list.args(["storeutl", "-noout", "-text"]).arg(authorities))?;
+        let mut openssl = Command::new("openssl");
+        let listed = run(openssl.args(["storeutl", "-noout", "-text"]).arg(authorities))?;
         assert!(listed.contains("ISRG Root X1"));
     }
     Ok(())
