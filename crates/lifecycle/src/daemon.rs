@@ -152,7 +152,7 @@ impl Daemon {
     }
 
     /// Its layers came from `find` or from the destination. Commits the launch cache.
-    pub(crate) fn save(&self, image: &Image, names: &[&str]) -> Result<Saved> {
+    pub(crate) fn save(&self, image: &Image, names: &[&str]) -> Saved {
         let tree = Tree::Image(Box::new(image.clone()));
         let (id, tagged): (_, Vec<Result<()>>) = match self.client.write(&tree, names, |_| Ok(())) {
             Ok((id, tagged)) => (id, tagged.into_iter().map(|it| Ok(it?)).collect()),
@@ -169,10 +169,10 @@ impl Daemon {
         }
         let failures = (names.iter().zip(tagged))
             .filter_map(|(name, result)| Some(((*name).to_owned(), result.err()?)));
-        Ok(Saved {
+        Saved {
             id: SavedId::Daemon(id),
             failures: failures.collect(),
-        })
+        }
     }
 
     /// A rebase has no base from [`Self::prepare`], and stages nothing.

@@ -216,7 +216,7 @@ impl Images {
         let saved = match &self.store {
             Store::Registry => registry::save(&self.registries, image, names),
             Store::Layouts(layouts) => layouts.save(image, names),
-            Store::Daemon(daemon) => daemon.save(image, names),
+            Store::Daemon(daemon) => Ok(daemon.save(image, names)),
         };
         report(saved.context("saving image")?, tags)
     }
