@@ -11,8 +11,8 @@ type Fault = (fn(&mut Case), fn(&Case, &mut Outcome));
 
 const NO_FAULT: Fault = (|_| (), |_, _| ());
 
-/// The judge's verdict on one image, as the outcome if that was as expected.
-fn judge((before, after): Fault, seed: u64) -> Option<Option<Outcome>> {
+/// Whether the judge finds one image as expected, unless the test is skipped.
+fn passes((before, after): Fault, seed: u64) -> Option<bool> {
     let sandbox = sandbox_under_test();
     let judge = Judge {
         reference: &|case| {
@@ -22,19 +22,15 @@ fn judge((before, after): Fault, seed: u64) -> Option<Option<Outcome>> {
             Ok(outcome)
         },
         candidate: &|case| {
-            let mut seen = case.clone();
-            before(&mut seen);
-            let mut outcome = sandbox.run(&seen)?;
+            let mut changed = case.clone();
+            before(&mut changed);
+            let mut outcome = sandbox.run(&changed)?;
             after(case, &mut outcome);
             Ok(outcome)
         },
     };
-    Some(
-        match or_skip(judge.judge(&generate(seed, Release::Current, false)))? {
-            Verdict::AsExpected(outcome, _) => Some(outcome),
-            Verdict::Different(_) => None,
-        },
-    )
+    let verdict = or_skip(judge.judge(&generate(seed, Release::Current, false)))?;
+    Some(matches!(verdict, Verdict::AsExpected(..)))
 }
 
 /// Some image among the first 500 must pass without the fault, and fail with it.
@@ -42,10 +38,10 @@ fn assert_caught(fault: Fault, may_show: fn(&Case) -> bool) {
     for seed in
         (0..500).filter(|&seed| may_show(&generate(seed, Release::Current, false).to_case()))
     {
-        let Some(broken) = judge(fault, seed) else {
+        let Some(missed) = passes(fault, seed) else {
             return;
         };
-        if broken.is_none() && judge(NO_FAULT, seed).flatten().is_some() {
+        if !missed && passes(NO_FAULT, seed) == Some(true) {
             return;
         }
     }
@@ -119,7 +115,7 @@ fn losing_echos_flags_as_go_does_is_caught() {
         case.argv
             .iter_mut()
             .filter(|word| *word == "-n")
-            .for_each(String::clear)
+            .for_each(String::clear);
     };
     assert_caught((lose, NO_FAULT.1), |case| {
         case.argv[0] == "launcher"

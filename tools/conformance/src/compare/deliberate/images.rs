@@ -87,8 +87,8 @@ pub(super) fn move_plain_files(this: &mut Rewritten) {
 
 /// Go looks for `./run` in the app's directory, and then executes the one in `working-dir`.
 pub(super) fn mirror_relative_command(this: &mut Rewritten) {
-    let image = &mut this.image;
     const IN_APP_DIR: &str = "/workspace/run";
+    let image = &mut this.image;
     let mut relative = image
         .processes
         .iter()
