@@ -84,7 +84,9 @@ fn the_image_has_the_archives_files_last_over_users_and_authorities() -> Result<
             &base[Path::new("/etc/ssl/certs/ca-certificates.crt")],
         )?;
         let mut openssl = Command::new("openssl");
-        let listed = run(openssl.args(["storeutl", "-noout", "-text"]).arg(authorities))?;
+        let listed = run(openssl
+            .args(["storeutl", "-noout", "-text"])
+            .arg(authorities))?;
         assert!(listed.contains("ISRG Root X1"));
     }
     Ok(())
