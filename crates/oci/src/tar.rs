@@ -2,6 +2,7 @@
 
 pub mod extract;
 pub mod header;
+pub mod reader;
 pub mod writer;
 
 pub use header::{Header, Kind, Owner};

@@ -1,17 +1,13 @@
 //! Reading a layer's tar stream. Nothing is ever unpacked.
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read};
-use std::rc::Rc;
 
 use tar::EntryType;
 
 use crate::blob::CHUNK;
-use crate::error::Error;
 use crate::limits;
-
-pub(crate) const EXTENDED_HEADER: &str = "an extended tar header";
+use crate::tar::reader::{Guarded, Headers, each_entry};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
@@ -87,31 +83,11 @@ pub fn whiteout(path: &[u8]) -> Option<Vec<u8>> {
 /// Calls `visit` with each entry and its absolute path.
 pub fn walk<R: Read>(
     tar: R,
-    mut visit: impl FnMut(Vec<u8>, &mut tar::Entry<Rationed<R>>) -> io::Result<()>,
+    mut visit: impl FnMut(Vec<u8>, &mut tar::Entry<Guarded<R>>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let ration = Rc::new(Cell::new(limits::TAR_HEADERS));
-    for entry in tar::Archive::new(Rationed(tar, Rc::clone(&ration))).entries()? {
-        let mut entry = entry?;
-        ration.set(entry.size().saturating_add(limits::TAR_HEADERS));
-        visit(absolute(&entry.path_bytes()), &mut entry)?;
-    }
-    Ok(())
-}
-
-/// Gives no more than an entry and the next one's headers. The `tar` crate holds extended headers
-/// in memory, and a small compressed layer can have one of any size.
-pub struct Rationed<R>(R, Rc<Cell<u64>>);
-
-impl<R: Read> Read for Rationed<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        let left = (self.1.get().checked_sub(count as u64)).ok_or_else(|| Error::TooLarge {
-            what: EXTENDED_HEADER.to_owned(),
-            limit: limits::TAR_HEADERS,
-        })?;
-        self.1.set(left);
-        Ok(count)
-    }
+    each_entry(tar, Headers::Applied, |entry| {
+        visit(absolute(&entry.path_bytes()), entry)
+    })
 }
 
 /// What a layer puts at a path.
@@ -163,6 +139,33 @@ mod tests {
             assert_eq!(absolute(name.as_bytes()), b"/cnb/x", "{name}");
         }
         assert_eq!(resolve_link(b"/cnb/a/x", b"../b/y"), b"/cnb/b/y");
+    }
+
+    /// `umoci insert` writes such layers.
+    #[test]
+    fn a_tar_may_end_with_its_last_file_but_not_inside_it() {
+        use crate::tar::Owner;
+        use crate::tar::writer::{Fate, Item, TarWriter};
+
+        let mut whole = Vec::new();
+        let mut writer = TarWriter::new(&mut whole);
+        (writer.add(b"/a", Item::Document(b"content"), Owner::ROOT)).unwrap();
+        writer.finish().unwrap();
+        let found = |length: usize| find(&whole[..length], &[b"/a".to_vec()]).ok();
+        let copied = |length: usize| {
+            let mut copy = Vec::new();
+            let mut writer = TarWriter::new(&mut copy);
+            (writer.rewrite(&whole[..length], |_, _, _| Ok(Fate::Keep))).ok()?;
+            writer.finish().map(|()| copy).ok()
+        };
+        assert_eq!(found(whole.len()).unwrap().len(), 1);
+        for length in [512 + 7, 512 + 8, 1023, 1024] {
+            assert_eq!(found(length), found(whole.len()), "{length}");
+            assert_eq!(copied(length).as_ref(), Some(&whole), "{length}");
+        }
+        for length in [511, 512, 512 + 6] {
+            assert_eq!((found(length), copied(length)), (None, None), "{length}");
+        }
     }
 
     #[test]

@@ -8,7 +8,8 @@ use std::io::{self, Read, Write};
 use tar::{EntryType, Header, PaxExtensions};
 
 use super::header::{self, BLOCK, Format, Kind, Owner};
-use crate::format::layer_tar::{EXTENDED_HEADER, absolute};
+use super::reader::{EXTENDED_HEADER, Headers, each_entry};
+use crate::format::layer_tar::absolute;
 use crate::limits;
 
 #[derive(Clone, Copy)]
@@ -61,16 +62,15 @@ impl<'a> TarWriter<'a> {
     ) -> io::Result<()> {
         let mut extensions = Vec::new();
         let mut held = 0;
-        for entry in tar::Archive::new(old).entries()?.raw(true) {
-            let mut entry = entry?;
+        each_entry(old, Headers::AsEntries, |entry| {
             let header = entry.header().clone();
             let kind = header.entry_type();
             if kind.is_pax_local_extensions() || kind.is_gnu_longname() || kind.is_gnu_longlink() {
                 held = entry.size().saturating_add(held + BLOCK as u64);
                 limits::check(held, limits::TAR_HEADERS, EXTENDED_HEADER)?;
-                let data = limits::read(&mut entry, limits::TAR_HEADERS, EXTENDED_HEADER)?;
+                let data = limits::read(entry, limits::TAR_HEADERS, EXTENDED_HEADER)?;
                 extensions.push((header, data));
-                continue;
+                return Ok(());
             }
             held = 0;
             let extensions = std::mem::take(&mut extensions);
@@ -91,8 +91,8 @@ impl<'a> TarWriter<'a> {
                 }
                 self.0.append(&header, entry)?;
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     pub fn finish(mut self) -> io::Result<()> {
