@@ -138,7 +138,16 @@ pub(super) fn mirror_relative_command(this: &mut Rewritten) {
 
 pub(super) fn drop_lone_dashes(this: &mut Rewritten) {
     let image = &mut this.image;
-    if image.rest.argv == ["launcher", "--"] {
-        image.rest.argv = vec!["launcher".into()];
+    if image.rest.argv != ["launcher", "--"] {
+        return;
+    }
+    image.rest.argv.pop();
+    // Under Platform API 0.3, a bare launcher would start the default process.
+    let api = image.rest.env.get("CNB_PLATFORM_API");
+    if api.is_some_and(|api| api == "0.3") {
+        image.set_env("CNB_PLATFORM_API", "0.4");
+        image.set_env("CNB_PROCESS_TYPE", "");
+        let named = |api| format!("Platform requested deprecated API '{api}'");
+        this.stand_ins.push((named("0.4"), named("0.3")));
     }
 }
