@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use cnb_oci::image::config::Platform;
 use cnb_oci::threads;
+use cnb_spec::api::Phase;
 use cnb_spec::buildpack::Group;
 use cnb_spec::platform::{Analyzed, Exported, ImageId, RunImage, Target};
 use cnb_spec::{json, labels};
@@ -187,9 +188,12 @@ fn describe_run_image(inputs: &Inputs, name: String, found: Option<&Found>) -> R
         images::target_of(&found.image)
     } else {
         info!("Image with name {name:?} not found");
-        warning!(
-            "The run image {name} does not exist, so the export will fail unless another is chosen"
-        );
+        // The creator refuses it instead.
+        if inputs.phase == Phase::Analyze {
+            warning!(
+                "The run image {name} does not exist, so the export will fail unless another is chosen"
+            );
+        }
         let Platform { os, cpu: arch, .. } = Platform::of_this_machine();
         Target {
             os,

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 
 use tempfile::TempDir;
 
-use crate::error::{Context, Result};
+use crate::error::{Context, Error, Result};
 
 /// Only a missing file is no error. One in the place of a folder is.
 pub(crate) fn if_present<T>(outcome: io::Result<T>, path: &Path) -> Result<Option<T>> {
@@ -43,7 +43,10 @@ pub(crate) fn temporary_folder(prefix: &str) -> Result<TempDir> {
     builder
         .prefix(prefix)
         .permissions(Permissions::from_mode(0o700));
-    Ok(builder.tempdir_in(parent)?)
+    builder.tempdir_in(&parent).map_err(|error| {
+        let what = format!("making a folder in {}", parent.display());
+        (Error::from(error).context(what)).hint("TMPDIR must name a folder that can be written")
+    })
 }
 
 /// `filepath.Join`: `below` may be empty or start with a slash, and `..` is taken by the letter.
