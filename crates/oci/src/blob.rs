@@ -42,6 +42,20 @@ impl Blob {
         }
     }
 
+    /// The first `size` bytes of `file`.
+    pub fn from_file(file: File, digest: Digest, size: u64) -> Self {
+        let origin = Origin::Section(Section {
+            file: Arc::new(file),
+            offset: 0,
+            length: size,
+        });
+        Self {
+            digest,
+            size,
+            origin,
+        }
+    }
+
     /// The content, checked against the digest and size as it is read.
     pub fn open(&self) -> Result<Verified<Box<dyn Read + Send>>> {
         let mut what = format!("blob {}", self.digest);

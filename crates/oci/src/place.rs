@@ -4,6 +4,7 @@ pub mod archive;
 pub mod archive_writer;
 pub mod daemon;
 pub mod layout;
+mod no_lookup;
 pub mod offer;
 pub mod reference;
 pub mod registry;

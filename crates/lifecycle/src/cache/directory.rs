@@ -6,10 +6,10 @@ use std::fs::{self, File, Permissions};
 use std::io::{self, BufReader, ErrorKind};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Mutex, OnceLock};
 
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, CHUNK, Origin, Section};
+use cnb_oci::blob::{Blob, CHUNK};
 use cnb_oci::format::json::Object;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::memo::lock;
@@ -250,15 +250,6 @@ fn open_tar(path: &Path) -> io::Result<File> {
 
 fn layer_in(file: File, diff_id: &Digest) -> io::Result<Layer> {
     let size = file.metadata()?.len();
-    let section = Section {
-        file: Arc::new(file),
-        offset: 0,
-        length: size,
-    };
-    let blob = Blob {
-        digest: diff_id.clone(),
-        size,
-        origin: Origin::Section(section),
-    };
+    let blob = Blob::from_file(file, diff_id.clone(), size);
     Ok(Layer::new(Object::new(), blob, diff_id.clone()))
 }

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, Origin, Section, scratch_file};
+use cnb_oci::blob::{Blob, scratch_file};
 use cnb_oci::digest::Hashing;
 use cnb_oci::format::json::{Object, object};
 use cnb_oci::image::Image;
@@ -202,16 +202,7 @@ fn with_another_digest(layer: &Layer) -> Result<Layer> {
     let mut copy = Hashing::new(scratch_file()?);
     io::copy(&mut layer.blob.open()?.chain(&EMPTY_GZIP[..]), &mut copy)?;
     let (digest, size) = (copy.digest(), copy.length());
-    let origin = Origin::Section(Section {
-        file: Arc::new(copy.into_inner()),
-        offset: 0,
-        length: size,
-    });
-    let blob = Blob {
-        digest,
-        size,
-        origin,
-    };
+    let blob = Blob::from_file(copy.into_inner(), digest, size);
     let descriptor = media::describe(Object::new(), media::media_type(&layer.descriptor), &blob);
     Ok(Layer::new(descriptor, blob, layer.diff_id.clone()))
 }

@@ -1,9 +1,7 @@
 //! Where an image's layers wait until it is loaded: the launch cache, or temporary files.
 
-use std::sync::Arc;
-
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, Origin, Section};
+use cnb_oci::blob::Blob;
 use cnb_oci::format::json::Object;
 use cnb_oci::image::Image;
 use cnb_oci::image::layer::Layer;
@@ -51,16 +49,7 @@ impl Destination for Waiting<'_> {
                     file,
                 },
             ) => {
-                let section = Section {
-                    file: Arc::new(file.into_file()),
-                    offset: 0,
-                    length: size,
-                };
-                let blob = Blob {
-                    digest: diff_id.clone(),
-                    size,
-                    origin: Origin::Section(section),
-                };
+                let blob = Blob::from_file(file.into_file(), diff_id.clone(), size);
                 Ok(Layer::new(Object::new(), blob, diff_id))
             }
         }

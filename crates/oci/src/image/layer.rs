@@ -8,7 +8,7 @@ use flate2::write::GzEncoder;
 use tempfile::{SpooledData, SpooledTempFile};
 
 use super::media::{self, Family};
-use crate::blob::{Blob, CHUNK, Origin, Section, scratch_name};
+use crate::blob::{Blob, CHUNK, Origin, scratch_name};
 use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
 use crate::format::json::Object;
@@ -119,18 +119,13 @@ impl Spool {
 
     pub fn into_layer(self, diff_id: Digest) -> Layer {
         let (digest, size) = (self.0.digest(), self.0.length());
-        let origin = match self.0.into_inner().into_inner() {
-            SpooledData::InMemory(bytes) => Origin::Memory(bytes.into_inner().into()),
-            SpooledData::OnDisk(file) => Origin::Section(Section {
-                file: Arc::new(file),
-                offset: 0,
-                length: size,
-            }),
-        };
-        let blob = Blob {
-            digest,
-            size,
-            origin,
+        let blob = match self.0.into_inner().into_inner() {
+            SpooledData::InMemory(bytes) => Blob {
+                digest,
+                size,
+                origin: Origin::Memory(bytes.into_inner().into()),
+            },
+            SpooledData::OnDisk(file) => Blob::from_file(file, digest, size),
         };
         let media_type = media::GZIP_LAYER.name(Family::Oci);
         let descriptor = media::describe(Object::new(), media_type, &blob);

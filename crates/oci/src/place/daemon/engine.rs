@@ -10,10 +10,11 @@ use ureq::{Agent, Body, SendBody};
 
 use super::host::{Host, Tcp, variable};
 use super::reply::{self, ApiVersion};
-use super::stream::{Dialer, NoLookup, Opener};
+use super::stream::{Dialer, Opener};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::memo::lock;
+use crate::place::no_lookup::NoLookup;
 
 /// How long a daemon that has answered before may stay away.
 const RESTART: Duration = Duration::from_secs(45);

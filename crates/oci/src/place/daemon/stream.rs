@@ -11,9 +11,6 @@ use std::time::Duration;
 
 use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, ClientConnection, StreamOwned};
-use ureq::config::Config;
-use ureq::http::Uri;
-use ureq::unversioned::resolver::{ResolvedSocketAddrs, Resolver};
 use ureq::unversioned::transport::{
     Buffers, ConnectionDetails, Connector, LazyBuffers, NextTimeout, Transport,
 };
@@ -176,21 +173,6 @@ fn named_timeout(error: io::Error) -> ureq::Error {
     match error.kind() {
         io::ErrorKind::WouldBlock => io::Error::from(io::ErrorKind::TimedOut).into(),
         _ => error.into(),
-    }
-}
-
-/// The dialer knows its address, so a URL's host is never looked up.
-#[derive(Debug)]
-pub(super) struct NoLookup;
-
-impl Resolver for NoLookup {
-    fn resolve(
-        &self,
-        _: &Uri,
-        _: &Config,
-        _: NextTimeout,
-    ) -> Result<ResolvedSocketAddrs, ureq::Error> {
-        Ok(self.empty())
     }
 }
 

@@ -20,10 +20,11 @@ use ureq::{Agent, SendBody};
 
 pub(super) use self::failure::broken;
 pub(super) use self::response::{Refusal, Response};
-use self::transport::{Dialer, Unresolved};
+use self::transport::Dialer;
 pub(super) use self::url::{Origin, Url, form};
 pub(super) use self::waits::Waits;
 use crate::error::{Error, Result};
+use crate::place::no_lookup::NoLookup;
 
 const MOST_REDIRECTS: usize = 10;
 const KEPT_CONNECTIONS: usize = 32;
@@ -124,7 +125,7 @@ impl Client {
             .max_idle_age(KEPT_FOR)
             .build();
         Self {
-            agent: Agent::with_parts(config, Dialer::new(tls, waits), Unresolved),
+            agent: Agent::with_parts(config, Dialer::new(tls, waits), NoLookup),
             waits,
         }
     }

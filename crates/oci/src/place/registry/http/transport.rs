@@ -7,9 +7,6 @@ use std::time::Duration;
 
 use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, ClientConnection, StreamOwned};
-use ureq::config::Config;
-use ureq::http::Uri;
-use ureq::unversioned::resolver::{ResolvedSocketAddrs, Resolver};
 use ureq::unversioned::transport::{
     Buffers, ConnectionDetails, Connector, LazyBuffers, NextTimeout, Transport,
 };
@@ -159,21 +156,6 @@ impl Transport for Line {
 
     fn is_tls(&self) -> bool {
         self.server.tls
-    }
-}
-
-/// Leaves names to the dialer, since only a proxy may know them.
-#[derive(Debug)]
-pub(super) struct Unresolved;
-
-impl Resolver for Unresolved {
-    fn resolve(
-        &self,
-        _: &Uri,
-        _: &Config,
-        _: NextTimeout,
-    ) -> Result<ResolvedSocketAddrs, ureq::Error> {
-        Ok(self.empty())
     }
 }
 
