@@ -81,7 +81,7 @@ fn start(request: &Request, streams: &Streams) -> Result<Pid> {
 
 fn become_launcher(request: &Request, streams: &Streams) -> Result<Infallible> {
     let Request { sandbox, case, .. } = request;
-    let programs = tree::Programs::open(&sandbox.launcher, case)?;
+    let programs = tree::Programs::open(sandbox, case)?;
     root::detach_mounts()?;
     if let Some(emulator) = &sandbox.emulator {
         emulator::register(emulator, &sandbox.launcher)?;

@@ -10,11 +10,12 @@ use nix::sys::stat::Mode;
 use nix::sys::statvfs::{FsFlags, fstatvfs};
 use nix::unistd::mkfifo;
 
-use super::unavailable;
+use super::{Sandbox, unavailable};
 use crate::case::{LAUNCHER, Shell};
 use crate::{Case, bytes};
 
 const PROBE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/probe"));
+const PROBE_PATH: &str = "/bin/probe";
 const WORTH_A_MOUNT: u64 = 100_000;
 const TOOLS: [&str; 4] = ["/bin/cat", "/bin/env", "/bin/sleep", "/bin/yes"];
 
@@ -23,11 +24,12 @@ pub(super) struct Programs {
     /// Mounting a large one is much cheaper than copying it.
     pub(super) mounted: Vec<(&'static str, PathBuf)>,
     /// Opened before the root changes.
-    copied: Vec<(&'static str, File)>,
+    copied: Vec<(&'static str, Box<dyn Read>)>,
 }
 
 impl Programs {
-    pub(super) fn open(launcher: &Path, case: &Case) -> Result<Self> {
+    pub(super) fn open(sandbox: &Sandbox, case: &Case) -> Result<Self> {
+        let launcher = &*sandbox.launcher;
         let mut this = Self {
             mounted: Vec::new(),
             copied: Vec::new(),
@@ -39,8 +41,16 @@ impl Programs {
             Shell::Bash => ("/bin/bash", "/bin/bash"),
             Shell::Sh => ("/bin/sh", "/bin/dash"),
         });
+        // `--explain` reads programs without running them, and refuses those for another CPU.
+        // The launcher is the only one at hand for the emulated CPU.
+        let explains = case.argv.get(1).is_some_and(|word| word == "--explain");
+        let stand_in = (explains && sandbox.is_emulated()).then_some(launcher);
+        match stand_in {
+            Some(program) => this.add(PROBE_PATH, program, case)?,
+            None => this.copied.push((PROBE_PATH, Box::new(PROBE))),
+        }
         for (inside, host) in shells.chain(TOOLS.map(|path| (path, path))) {
-            this.add(inside, Path::new(host), case)
+            this.add(inside, stand_in.unwrap_or(Path::new(host)), case)
                 .map_err(|error| unavailable(host, error))?;
         }
         Ok(this)
@@ -56,7 +66,7 @@ impl Programs {
         if serves_as_it_is && status.len() > WORTH_A_MOUNT {
             self.mounted.push((inside, host.to_owned()));
         } else {
-            self.copied.push((inside, file));
+            self.copied.push((inside, Box::new(file)));
         }
         Ok(())
     }
@@ -69,7 +79,6 @@ pub(super) fn fill(case: &Case, programs: Programs) -> Result<()> {
     {
         place(folder, |path| fs::create_dir_all(path))?;
     }
-    write("/bin/probe", PROBE, 0o755)?;
     for (path, program) in programs.copied {
         write(path, program, 0o755)?;
     }
