@@ -91,6 +91,7 @@ test-arm64: arm64
 	  status=0; \
 	  $(TEST_TOOLS) --test cases -- --quiet || status=1; \
 	  $(TEST_TOOLS) --test build_cases -- --quiet "$$ARM64_CASES" || status=1; \
+	  $(TEST_TOOLS) --test build_cases -- --quiet 'PID 1' || status=1; \
 	  exit $$status
 	LAUNCHER="$$PWD/$(ARM64)/launcher" $(TEST_TOOLS) --test budget the_binary_is_small
 
