@@ -131,9 +131,11 @@ fn may_vary(image: &Image, reference: &Outcome, candidate: &Outcome) -> bool {
     let has_twin_keys = image.processes.iter().any(|process| {
         matches!(process.oddity, Some(Oddity::Also(key, _)) if key.starts_with(char::is_uppercase))
     });
-    let has_twin_variables = image.rest.files.iter().any(|(path, content)| {
-        path.contains("/A=B") || content.bytes().windows(5).any(|text| text == br#""A=B""#)
-    });
+    let (files, links) = (&image.rest.files, &image.rest.links);
+    let has_twin_variables = (files.keys().chain(links.keys())).any(|path| path.contains("/A=B"))
+        || files
+            .values()
+            .any(|content| content.bytes().windows(5).any(|text| text == br#""A=B""#));
     let has_background_job = image.processes.iter().any(|process| {
         !process.direct
             && process

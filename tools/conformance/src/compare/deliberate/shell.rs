@@ -17,7 +17,8 @@ pub(super) fn protect_words(this: &mut Rewritten) {
     let mut all = Vec::new();
     for process in image.processes.iter_mut().filter(|process| !process.direct) {
         let joined = process.command.join(" ");
-        if joins && protected(&joined) != joined {
+        let changes = |word: &String| protected(word) != *word;
+        if joins && (changes(&joined) || process.command.iter().any(changes)) {
             process.command = vec![joined];
         }
         all.extend(process.command.iter_mut().chain(&mut process.args));

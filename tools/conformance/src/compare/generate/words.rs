@@ -64,7 +64,8 @@ impl Generator {
             "probe \"$A\" '$B' $C",
             "echo \"$0\" $#; for word; do echo \"$word\"; done; exec probe",
             "A=inline probe && echo after",
-            "probe | cat",
+            // In full, since the errors of two missing programs would race.
+            "/bin/probe | /bin/cat",
             "cd /tmp; probe ~ {a,b}",
             "exec probe --state",
             "probe # comment",
