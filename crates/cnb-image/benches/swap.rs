@@ -6,8 +6,11 @@
 #![allow(clippy::unwrap_used, clippy::cast_precision_loss)]
 
 #[allow(dead_code, unused_imports, unused_macros)]
-#[path = "../tests/cli/support/mod.rs"]
-mod support;
+#[path = "../tests/cli"]
+mod cli {
+    pub(crate) mod support;
+}
+use cli::support;
 
 use std::fs::{self, File};
 use std::io::{self, Read};

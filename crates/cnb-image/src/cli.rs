@@ -17,8 +17,8 @@ use self::arguments::{Arguments, Command, Images, Writing};
 use self::report::Reporter;
 use crate::error::{Named, Result};
 use crate::format::json;
-use crate::place::reference::without_login;
 use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, Swap, limits};
+use cnb_oci::reference::without_login;
 
 /// Runs the program with these arguments, of which the first is its name.
 pub fn main(arguments: &[OsString]) -> ExitCode {

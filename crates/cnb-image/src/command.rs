@@ -10,7 +10,7 @@ pub(crate) mod scan;
 pub(crate) mod swap;
 pub(crate) mod swap_lifecycle;
 
-use cnb_lifecycle::exported::notes::{Notes, edit_each};
+use cnb_lifecycle::app_image::notes::{Notes, edit_each};
 
 use crate::digest::Digest;
 use crate::error::Result;
@@ -18,8 +18,8 @@ use crate::image::Image;
 use crate::image::config::Platform;
 use crate::image::tree::Tree;
 use crate::place::Place;
-use crate::place::registry::{Network, Registries};
 use crate::place::transfer::Source;
+use cnb_oci::registry::{Network, Registries};
 
 /// The settings and the registry connections of one run.
 pub struct Context {

@@ -17,8 +17,8 @@ use crate::image::encode::encode;
 use crate::image::layer::Layer;
 use crate::image::media::{self, Family};
 use crate::image::tree::{Entry, Index, Tree};
-use crate::place::layout::Layout;
 use crate::{launcher, lifecycle};
+use cnb_oci::layout::Layout;
 
 const VERSION: &str = "org.opencontainers.image.version";
 

@@ -6,8 +6,8 @@ pub(crate) mod supply;
 use std::ffi::OsString;
 use std::path::Path;
 
-pub(crate) use cnb_lifecycle::exported::LAUNCHER as PATH;
-use cnb_lifecycle::exported::identity::Identity;
+pub(crate) use cnb_lifecycle::app_image::LAUNCHER as PATH;
+use cnb_lifecycle::app_image::identity::Identity;
 
 use crate::digest::Digest;
 use crate::error::{Error, Result};

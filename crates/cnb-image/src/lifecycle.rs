@@ -5,7 +5,7 @@ pub(crate) mod supply;
 use std::collections::BTreeMap;
 use std::io;
 
-use cnb_lifecycle::exported::elf;
+use cnb_lifecycle::app_image::elf;
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::{Item, TarWriter};
 use cnb_spec::labels::{self, Descriptor};

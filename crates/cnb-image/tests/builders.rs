@@ -3,8 +3,11 @@
 #![allow(clippy::unwrap_used)]
 
 #[allow(dead_code, unused_imports, unused_macros)]
-#[path = "cli/support/mod.rs"]
-mod support;
+#[path = "cli"]
+mod cli {
+    pub(crate) mod support;
+}
+use cli::support;
 
 use std::fs;
 

@@ -5,10 +5,10 @@
 
 mod directory;
 mod image;
+mod lock;
 mod staging;
 #[cfg(test)]
 mod tests;
-mod turn;
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -19,11 +19,11 @@ use cnb_spec::json;
 
 pub(crate) use self::directory::{Directory, Staged};
 use self::image::CacheImage;
-use self::turn::Turn;
+use self::lock::Turn;
 use crate::error::{Code, Context, Error, Result};
 use crate::images::Images;
 use crate::inputs::Inputs;
-use crate::ship::Destination;
+use crate::layer::upload::Destination;
 
 pub(crate) struct Cache {
     place: Place,

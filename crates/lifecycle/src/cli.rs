@@ -14,14 +14,15 @@ use cnb_spec::api::{Api, Phase, PlatformApi};
 
 use self::flags::Request;
 use self::settings::Given;
-use crate::daemon::{Daemon, keeper};
 use crate::error::{Code, Context, Error, Result};
 use crate::images::Images;
+use crate::images::daemon::Daemon;
 use crate::inputs::Inputs;
 use crate::log::{self, Level};
-use crate::{
-    analyzer, builder, buildpack, creator, detector, exporter, modes, privilege, rebaser, restorer,
-};
+use crate::phase::{analyzer, builder, creator, detector, exporter, rebaser, restorer};
+use crate::system::socket_broker;
+use crate::system::user;
+use crate::{buildpack, modes};
 
 const PLATFORM_API: &str = "CNB_PLATFORM_API";
 
@@ -38,7 +39,7 @@ const PHASES: [(Phase, &str, &str); 7] = [
 
 /// Runs the phase that the program's name or first argument names. Call it before any thread starts.
 pub fn main(arguments: &[OsString]) -> ExitCode {
-    keeper::serve_if_asked();
+    socket_broker::serve_if_asked();
     cnb_oci::sys::use_built_in_name_services();
     let mut api = None;
     let Err(error) = start(arguments, &mut api) else {
@@ -85,17 +86,17 @@ fn start(words: &[OsString], api: &mut Option<PlatformApi>) -> Result<()> {
 }
 
 fn run(phase: Phase, given: &Given) -> Result<()> {
-    privilege::hide_from_buildpacks()?;
+    user::hide_from_buildpacks()?;
     buildpack::supervise::start()?;
     debug!("Parsing inputs...");
     let mut inputs = resolve::inputs(phase, given)?;
     debug!("Ensuring privileges...");
     match phase {
         Phase::Detect => {
-            return privilege::refuse_root("detect").and_then(|()| detector::run(&inputs));
+            return user::refuse_root("detect").and_then(|()| detector::run(&inputs));
         }
         Phase::Build => {
-            return privilege::refuse_root("build").and_then(|()| builder::run(&inputs));
+            return user::refuse_root("build").and_then(|()| builder::run(&inputs));
         }
         _ => {}
     }
@@ -133,12 +134,12 @@ fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
     };
     let (uid, gid) = (inputs.uid, inputs.gid);
     for volume in volumes.into_iter().flatten() {
-        privilege::hand_over(volume, uid, gid).failed_to("chown volumes", Code::Failed)?;
+        user::hand_over(volume, uid, gid).failed_to("chown volumes", Code::Failed)?;
     }
-    privilege::drop_to(uid, gid, images.daemon().and_then(Daemon::socket_group))
+    user::drop_to(uid, gid, images.daemon().and_then(Daemon::socket_group))
         .failed_to(format_args!("exec as user {uid}:{gid}"), Code::Failed)?;
     if phase == Phase::Create {
-        inputs.user_env = privilege::environment_of(uid)
+        inputs.user_env = user::environment_of(uid)
             .failed_to(format_args!("set environment for user {uid}"), Code::Failed)?;
     }
     Ok(())

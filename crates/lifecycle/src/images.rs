@@ -1,29 +1,32 @@
 //! The one place where a run's images live: a registry, a layout or the daemon.
 
+pub(crate) mod config;
+pub(crate) mod daemon;
 mod layout;
 mod lookup;
 mod registry;
 mod report;
 mod run_image;
+pub(crate) mod stored;
 
 use std::sync::Arc;
 
 use cnb_oci::image::Image;
 use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
-use cnb_oci::place::registry::Registries;
+use cnb_oci::registry::Registries;
 use cnb_spec::api::Phase;
 use cnb_spec::platform::{ImageReport, RunImageNames};
 
+use self::daemon::Daemon;
 use self::layout::Layouts;
 pub(crate) use self::lookup::Lookup;
 use self::report::report;
 pub(crate) use self::run_image::{is_among, target_of};
-use crate::daemon::Daemon;
+use self::stored::Found;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
-use crate::ship::Destination;
-use crate::stored::Found;
+use crate::layer::upload::Destination;
 
 /// Enough for all the layers of most images.
 pub(crate) const REQUESTS_AT_ONCE: usize = 16;

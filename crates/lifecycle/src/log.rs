@@ -17,6 +17,10 @@ macro_rules! error {
     ($($words:tt)*) => { $crate::log::say($crate::log::Level::Error, format_args!($($words)*)) };
 }
 
+// After the macros, which they use.
+pub(crate) mod progress;
+pub(crate) mod summary;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Level {
     Debug,

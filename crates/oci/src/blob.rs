@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::digest::{Digest, Verified};
 use crate::error::{Named, Result};
 use crate::limits;
-use crate::place::registry::{Download, Repository};
+use crate::registry::{Download, Repository};
 
 /// The buffer size for streaming a blob.
 pub const CHUNK: usize = 128 << 10;

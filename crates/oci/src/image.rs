@@ -15,8 +15,8 @@ use self::media::Family;
 use crate::blob::Blob;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::format::json::Object;
-use crate::format::layer_tar::Node;
+use crate::json::Object;
+use crate::tar::layer::Node;
 
 /// The image for one platform.
 #[derive(Clone)]

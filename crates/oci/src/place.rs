@@ -1,14 +1,7 @@
 //! Where images live, spelt as skopeo spells it.
 
-pub mod archive;
-pub mod archive_writer;
-pub mod daemon;
-pub mod layout;
-mod no_lookup;
 pub mod offer;
-pub mod reference;
-pub mod registry;
-mod side_by_side;
+pub(crate) mod side_by_side;
 pub mod transfer;
 
 use std::ffi::OsStr;
@@ -16,9 +9,11 @@ use std::fmt;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-pub use self::reference::Reference;
-use self::reference::without_login;
 use crate::error::{Error, Result};
+#[doc(hidden)]
+pub use crate::old_paths::place::*;
+pub use crate::reference::Reference;
+use crate::reference::without_login;
 
 /// skopeo's other transports. Unchecked, `dir:x` would be taken for an image on Docker Hub.
 const UNSUPPORTED: [&str; 6] = [

@@ -1,7 +1,9 @@
 //! Tar streams.
 
+pub mod docker_archive;
 pub mod extract;
 pub mod header;
+pub mod layer;
 pub mod reader;
 pub mod writer;
 

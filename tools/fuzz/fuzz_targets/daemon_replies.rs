@@ -6,9 +6,9 @@
 #![no_main]
 
 use cnb_oci::Digest;
+use cnb_oci::daemon::manifests::Documents;
+use cnb_oci::daemon::reply::{self, ApiVersion, Inspected};
 use cnb_oci::image::config::Config;
-use cnb_oci::place::daemon::manifests::Documents;
-use cnb_oci::place::daemon::reply::{self, ApiVersion, Inspected};
 use serde_json::Value;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

@@ -9,7 +9,7 @@ use super::Job;
 use crate::error::Result;
 use crate::format::text::without_bom;
 use crate::place::Place;
-use crate::place::reference::without_login;
+use cnb_oci::reference::without_login;
 
 /// One image of a list. A line that is wrong fails alone.
 #[derive(Debug)]

@@ -1,8 +1,8 @@
 //! `inspect`: what an image needs, which launcher it has, and whether ours can run it.
 
-use cnb_lifecycle::exported::app::{self, App};
-use cnb_lifecycle::exported::identity::{Identity, Kind};
-use cnb_lifecycle::exported::provided;
+use cnb_lifecycle::app_image::app::{self, App};
+use cnb_lifecycle::app_image::identity::{Identity, Kind};
+use cnb_lifecycle::app_image::provided;
 use cnb_spec::labels::{self, Role};
 use serde::Serialize;
 

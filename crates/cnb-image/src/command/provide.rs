@@ -1,6 +1,6 @@
 //! `provide`: a launcher in a run image, for apps to link to.
 
-use cnb_lifecycle::exported::provided::DEFAULT_PATH;
+use cnb_lifecycle::app_image::provided::DEFAULT_PATH;
 use cnb_oci::tar::writer::Fate;
 use cnb_spec::labels;
 use serde_json::json;

@@ -1,7 +1,7 @@
 //! `rebase`: another run image under the app's layers.
 
-use cnb_lifecycle::exported::app::App;
-use cnb_lifecycle::exported::rebase::{Base, Rebasing};
+use cnb_lifecycle::app_image::app::App;
+use cnb_lifecycle::app_image::rebase::{Base, Rebasing};
 use cnb_spec::rebase::Rules;
 
 use super::run_image::RunImages;

@@ -8,8 +8,8 @@ use cnb_spec::rebase::Rules;
 use crate::error::{Error, Result};
 use crate::memo::Memo;
 use crate::place::offer::Offer;
-use crate::place::registry::Registries;
 use crate::place::{Place, Reference};
+use cnb_oci::registry::Registries;
 
 /// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use cnb_lifecycle::exported::app::App;
+use cnb_lifecycle::app_image::app::App;
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::{Fate, Item, TarWriter};
 use cnb_spec::labels::Role;

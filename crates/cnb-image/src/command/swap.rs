@@ -1,8 +1,8 @@
 //! `swap`: another launcher, or a link to one, in the launcher's layer.
 
-use cnb_lifecycle::exported::app::{self, App};
-use cnb_lifecycle::exported::link;
-use cnb_lifecycle::exported::provided::{self, Bases};
+use cnb_lifecycle::app_image::app::{self, App};
+use cnb_lifecycle::app_image::link;
+use cnb_lifecycle::app_image::provided::{self, Bases};
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::{Fate, Item};
 use cnb_spec::labels::Role;

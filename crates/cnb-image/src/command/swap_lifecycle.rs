@@ -1,8 +1,8 @@
 //! `swap-lifecycle`: another lifecycle in a builder image.
 
-use cnb_lifecycle::exported::app::check_apis;
-use cnb_lifecycle::exported::metadata::{Buildpack, Metadata};
-use cnb_lifecycle::exported::needs::Needs;
+use cnb_lifecycle::app_image::app::check_apis;
+use cnb_lifecycle::app_image::metadata::{Buildpack, Metadata};
+use cnb_lifecycle::app_image::needs::Needs;
 use cnb_oci::tar::writer::Fate;
 use cnb_spec::labels;
 

@@ -1,7 +1,7 @@
 //! The labels that the exporter puts on images, with this crate's digests and errors.
 
-use cnb_lifecycle::exported::app;
-pub use cnb_lifecycle::exported::app::with_launcher;
+use cnb_lifecycle::app_image::app;
+pub use cnb_lifecycle::app_image::app::with_launcher;
 pub use cnb_spec::labels::Role;
 use cnb_spec::labels::{self, LifecycleLabel};
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use cnb_lifecycle::exported::notes::Notes;
+use cnb_lifecycle::app_image::notes::Notes;
 use cnb_spec::labels::{self, ApiLists};
 
 use super::{Launcher, PATH, SBOM_NAMES};
@@ -15,7 +15,7 @@ use crate::image::{Image, look_up};
 use crate::memo::Memo;
 use crate::place::Place;
 use crate::place::offer::Offer;
-use crate::place::registry::Registries;
+use cnb_oci::registry::Registries;
 
 /// Where launchers come from.
 #[derive(Clone, Debug)]

@@ -17,7 +17,7 @@ use crate::limits;
 use crate::memo::Memo;
 use crate::place::Place;
 use crate::place::offer::Offer;
-use crate::place::registry::Registries;
+use cnb_oci::registry::Registries;
 
 const DESCRIPTOR: &str = "/lifecycle.toml";
 

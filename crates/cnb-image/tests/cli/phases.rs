@@ -6,9 +6,9 @@ use cnb_oci::blob::{Blob, Origin};
 use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::tree::Tree;
+use cnb_oci::layout::Layout;
 use cnb_oci::place::Reference;
-use cnb_oci::place::layout::Layout;
-use cnb_oci::place::registry::{Registries, Repository};
+use cnb_oci::registry::{Registries, Repository};
 use cnb_oci::{Error, threads};
 use serde_json::json;
 

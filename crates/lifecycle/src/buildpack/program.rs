@@ -19,7 +19,7 @@ use super::installed::Buildpack;
 use super::target::RunTarget;
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;
-use crate::sys;
+use crate::system::sys;
 
 /// Linux's `MAX_ARG_STRLEN`, with pages of 4 KiB.
 const LONGEST_VARIABLE: usize = 128 << 10;

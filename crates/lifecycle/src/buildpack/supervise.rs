@@ -13,7 +13,7 @@ use nix::unistd::{self, Pid};
 
 use super::program::Program;
 use crate::error::{Context, Error, Result};
-use crate::sys;
+use crate::system::sys;
 
 /// Each takes a descriptor, and 1024 is a common limit.
 const MOST_AT_ONCE: usize = 256;

@@ -10,8 +10,8 @@ use std::sync::{Mutex, OnceLock};
 
 use cnb_oci::Digest;
 use cnb_oci::blob::{Blob, CHUNK};
-use cnb_oci::format::json::Object;
 use cnb_oci::image::layer::Layer;
+use cnb_oci::json::Object;
 use cnb_oci::memo::lock;
 use cnb_oci::tar::extract::{remove_tree, unpack};
 use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
@@ -21,10 +21,10 @@ use nix::fcntl::OFlag;
 use nix::unistd::{AccessFlags, access};
 use tempfile::NamedTempFile;
 
+use super::lock::Turn;
 use super::staging::{self, Staging};
-use super::turn::Turn;
 use crate::error::{Context, Error, Result};
-use crate::ship::{Destination, Form, Packed};
+use crate::layer::upload::{Destination, Form, Packed};
 
 pub(crate) struct Directory {
     path: PathBuf,

@@ -9,24 +9,24 @@ use std::sync::Mutex;
 use cnb_oci::Digest;
 use cnb_oci::blob::{Blob, scratch_file};
 use cnb_oci::digest::Hashing;
-use cnb_oci::format::json::{Object, object};
 use cnb_oci::image::Image;
 use cnb_oci::image::config::{CREATED, Config, Platform};
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::media;
 use cnb_oci::image::tree::Tree;
+use cnb_oci::json::{Object, object};
 use cnb_oci::memo::lock;
 use cnb_oci::place::Reference;
-use cnb_oci::place::registry::{Registries, Repository};
+use cnb_oci::registry::{Registries, Repository};
 use cnb_oci::tar::extract::unpack_layer;
 use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
 use cnb_spec::json;
 
 use crate::error::{Context, Result};
 use crate::inputs::Inputs;
-use crate::progress;
-use crate::ship::{Destination, Form, Packed};
+use crate::layer::upload::{Destination, Form, Packed};
+use crate::log::progress;
 
 /// In the layers directory: the diff IDs that the restorer dropped, for an exporter in another
 /// process, which could only find that out by downloading every layer.

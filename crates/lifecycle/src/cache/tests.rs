@@ -6,7 +6,7 @@ use cnb_oci::Digest;
 use cnb_spec::cache::METADATA_NAME;
 
 use super::Directory;
-use crate::ship::{Destination, Form, Packed};
+use crate::layer::upload::{Destination, Form, Packed};
 
 fn add(cache: &Directory, content: &str) -> Digest {
     let staged = cache.stage().unwrap();

@@ -4,18 +4,18 @@ use std::path::{Component, Path, PathBuf};
 
 use cnb_oci::Digest;
 use cnb_oci::blob::Origin;
-use cnb_oci::format::json;
 use cnb_oci::image::Image;
 use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::tree::Tree;
+use cnb_oci::json;
+use cnb_oci::layout::Layout;
 use cnb_oci::place::Reference;
-use cnb_oci::place::layout::Layout;
 
+use super::stored::{Found, Saved, SavedId};
 use crate::error::{Context, Result};
-use crate::ship::{Destination, Form, Packed};
-use crate::stored::{Found, Saved, SavedId};
+use crate::layer::upload::{Destination, Form, Packed};
 
 const REF_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::stored::Found;
 use crate::error::{Error, Result};
-use crate::stored::Found;
 
 #[derive(Clone)]
 pub(crate) enum Lookup {

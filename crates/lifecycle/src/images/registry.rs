@@ -7,15 +7,15 @@ use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::tree::Tree;
-use cnb_oci::place::registry::{Registries, Repository};
 use cnb_oci::place::{Place, Reference};
+use cnb_oci::registry::{Registries, Repository};
 use cnb_oci::{Digest, Error as Failure, threads};
 
+use super::stored::{Found, Saved, SavedId};
 use super::{Lookup, REQUESTS_AT_ONCE};
 use crate::error::{Error, Result};
-use crate::progress;
-use crate::ship::{Destination, Form, Packed};
-use crate::stored::{Found, Saved, SavedId};
+use crate::layer::upload::{Destination, Form, Packed};
+use crate::log::progress;
 
 fn repository(registries: &Registries, name: &str) -> Result<Repository> {
     Ok(registries.repository(&Reference::parse(name)?)?)
@@ -55,7 +55,7 @@ pub(super) fn is_complete(registries: &Registries, found: &Found) -> bool {
 
 /// Such a layer is fetched from its own URLs.
 fn is_foreign(layer: &Layer) -> bool {
-    !cnb_oci::format::json::list(&layer.descriptor, &["urls"]).is_empty()
+    !cnb_oci::json::list(&layer.descriptor, &["urls"]).is_empty()
 }
 
 pub(super) fn send_layers(registries: &Registries, name: &str, image: &Image) -> Result<()> {

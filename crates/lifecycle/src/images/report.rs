@@ -2,8 +2,8 @@
 
 use cnb_spec::platform::ImageReport;
 
+use super::stored::{Saved, SavedId};
 use crate::error::{Error, Result};
-use crate::stored::{Saved, SavedId};
 
 pub(super) fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageReport> {
     let mut report = ImageReport::default();

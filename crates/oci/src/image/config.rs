@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::format::json::{self, Object};
+use crate::json::{self, Object};
 
 const WHAT: &str = "the image's config";
 const DIFF_IDS: [&str; 2] = ["rootfs", "diff_ids"];

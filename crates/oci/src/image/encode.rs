@@ -9,7 +9,7 @@ use super::media::{self, Family};
 use super::tree::{Entry, Index, Tree};
 use crate::blob::Blob;
 use crate::error::{Error, Result};
-use crate::format::json::{self, Object};
+use crate::json::{self, Object};
 use crate::{limits, threads};
 
 /// Everything to write, in the order that keeps each reference valid.

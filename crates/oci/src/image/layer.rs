@@ -11,10 +11,10 @@ use super::media::{self, Family};
 use crate::blob::{Blob, CHUNK, Origin, scratch_name};
 use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
-use crate::format::json::Object;
-use crate::format::layer_tar::{self, Node};
 use crate::gzip;
+use crate::json::Object;
 use crate::memo::Memo;
+use crate::tar::layer::{self, Node};
 use crate::tar::writer::TarWriter;
 
 /// A new layer that compresses to more than this goes to a temporary file.
@@ -45,7 +45,7 @@ impl Layer {
     pub fn read<T>(&self, consume: impl FnOnce(&mut dyn Read) -> io::Result<T>) -> Result<T> {
         let what = format!("layer {}", self.diff_id);
         let mut blob = self.blob.open()?;
-        let result = layer_tar::decompress(&mut blob).and_then(|tar| {
+        let result = layer::decompress(&mut blob).and_then(|tar| {
             let mut tar = Hashing::new(tar);
             let value = consume(&mut tar)?;
             io::copy(&mut tar, &mut io::sink())?;
@@ -62,7 +62,7 @@ impl Layer {
     }
 
     pub fn find(&self, paths: &[Vec<u8>]) -> Result<BTreeMap<Vec<u8>, Node>> {
-        self.read(|tar| layer_tar::find(tar, paths))
+        self.read(|tar| layer::find(tar, paths))
     }
 
     pub fn find_one(&self, path: &[u8]) -> Result<Option<Node>> {

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::blob::{Blob, Origin};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::format::json::{self, Object};
+use crate::json::{self, Object};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {

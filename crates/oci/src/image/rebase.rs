@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Image;
 use super::config::{CREATED, describes_a_layer};
-use crate::format::json;
+use crate::json;
 
 const BASE_DIGEST: [&str; 2] = ["annotations", "org.opencontainers.image.base.digest"];
 const BASE_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.base.name"];

@@ -7,7 +7,7 @@ use super::config::Platform;
 use crate::blob::{Blob, Origin};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::format::json::Object;
+use crate::json::Object;
 
 /// A place that keeps manifests and blobs by digest: a repository or a layout.
 pub trait Store {

@@ -1,15 +1,15 @@
 //! An image that is drawn on but not changed, such as a run image.
 
 use super::Place;
-use super::layout::Layout;
-use super::registry::{Registries, Repository};
 use super::transfer::Source;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::image::Image;
 use crate::image::config::Platform;
 use crate::image::tree::{Store, Tree};
+use crate::layout::Layout;
 use crate::memo::Memo;
+use crate::registry::{Registries, Repository};
 
 /// What a name stood for when it was opened. Of an index, only the platforms asked for are read.
 pub struct Offer {

@@ -1,12 +1,10 @@
 //! Reading from any place and writing to any other.
 
-use super::archive::{self, Archive};
-use super::archive_writer::Tagged;
-use super::daemon::command_line as daemon;
-use super::layout::Layout;
-use super::registry::{Parts, Registries};
 use super::side_by_side::each;
 use super::{Place, Which};
+use crate::archive::writer::Tagged;
+use crate::archive::{self, Archive};
+use crate::daemon::command_line as daemon;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::image::config::Platform;
@@ -14,6 +12,8 @@ use crate::image::encode::{Encoded, encode, uncompressed};
 use crate::image::layer::Layer;
 use crate::image::media::Family;
 use crate::image::tree::Tree;
+use crate::layout::Layout;
+use crate::registry::{Parts, Registries};
 
 /// What was read from a place.
 pub struct Source {

@@ -6,10 +6,10 @@
 //! The result is that of Go's lifecycle: modes ignore the umask, times are the present, and the
 //! owner is the caller. Unlike Go, pipes are made, and nothing outside the folder is touched.
 
-mod aside;
 mod entries;
 mod files;
 mod read_ahead;
+mod staging;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -19,15 +19,15 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::thread;
 
-use self::aside::Aside;
-pub use self::aside::remove_tree;
 use self::entries::{Entries, Kind};
 use self::files::Files;
 use self::read_ahead::read_ahead;
+use self::staging::Aside;
+pub use self::staging::remove_tree;
 use self::tree::Tree;
+use super::layer::{absolute, decompress, is_within};
 use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
-use crate::format::layer_tar::{absolute, decompress, is_within};
 use crate::image::layer::Layer;
 
 /// Unpacks a plain tar whose entries are `folder`, what is in it, and the folders above it.

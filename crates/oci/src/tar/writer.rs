@@ -8,8 +8,8 @@ use std::io::{self, Read, Write};
 use tar::{EntryType, Header, PaxExtensions};
 
 use super::header::{self, BLOCK, Format, Kind, Owner};
+use super::layer::absolute;
 use super::reader::{EXTENDED_HEADER, Headers, each_entry};
-use crate::format::layer_tar::absolute;
 use crate::limits;
 
 #[derive(Clone, Copy)]

@@ -7,11 +7,11 @@ use serde_json::Value;
 use super::{Entry, Index, Store, Tree, is_attestation, listed_platform};
 use crate::blob::Blob;
 use crate::error::{Error, Result};
-use crate::format::json::{self, Object};
 use crate::image::config::{Config, Platform};
 use crate::image::layer::Layer;
 use crate::image::media::{self, Family};
 use crate::image::{Image, diff_ids_for};
+use crate::json::{self, Object};
 use crate::limits;
 
 impl Tree {

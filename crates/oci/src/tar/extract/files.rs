@@ -10,8 +10,8 @@ use std::thread::{Builder, Scope, ScopedJoinHandle};
 use nix::fcntl::{OFlag, openat};
 use nix::sys::stat::{Mode, fchmod};
 
-use super::aside::Aside;
 use super::entries::Entries;
+use super::staging::Aside;
 use crate::threads;
 
 /// A larger file is written straight from the stream: its time goes to copying, not to the call.

@@ -228,7 +228,7 @@ fn a_compressed_layer_must_match_both_its_digests() {
     trial.add(Regular, "layer/file", 0o644, b"content");
     let packed = zstd::encode_all(&trial.tar[..], 1).unwrap();
     let blob = crate::blob::Blob::from_bytes(packed);
-    let descriptor = crate::format::json::Object::new();
+    let descriptor = crate::json::Object::new();
     let mut layer = Layer::new(descriptor, blob, Digest::of(&trial.tar));
     let right = std::mem::replace(&mut layer.blob.digest, Digest::of(b""));
     assert!(unpack_layer(&layer, &trial.path("layer")).is_err());

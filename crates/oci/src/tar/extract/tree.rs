@@ -13,8 +13,8 @@ use nix::sys::stat::{FchmodatFlags, Mode, fchmodat, fstatat, mkdirat};
 use nix::unistd::{mkfifoat, symlinkat};
 use tempfile::SpooledTempFile;
 
-use super::aside::Aside;
-use crate::format::layer_tar::is_within;
+use super::staging::Aside;
+use crate::tar::layer::is_within;
 
 /// A longer list of folders goes to a temporary file. In Go's module cache, all are read-only.
 const LIST_IN_MEMORY: usize = 1 << 20;

@@ -1,0 +1,26 @@
+//! A sign of life during a long upload.
+
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use cnb_oci::blob::Blob;
+use cnb_oci::memo::lock;
+use cnb_oci::registry::Repository;
+
+use super::summary::size;
+use crate::error::Result;
+
+const INTERVAL: Duration = Duration::from_secs(5);
+
+/// Gets a blob into a repository.
+pub(crate) fn upload(repository: &Repository, what: &str, blob: &Blob) -> Result<()> {
+    let last = Mutex::new(Instant::now());
+    repository.provide_with(blob, &|sent| {
+        let mut last = lock(&last);
+        if last.elapsed() >= INTERVAL {
+            *last = Instant::now();
+            info!("Uploading {what}: {} of {}", size(sent), size(blob.size));
+        }
+    })?;
+    Ok(())
+}

@@ -1,0 +1,3 @@
+//! Paths that an earlier release had. Programs written against it keep compiling.
+
+pub use crate::app_image as exported;

@@ -1,0 +1,9 @@
+//! The phases of the Platform specification, one module each.
+
+pub(crate) mod analyzer;
+pub(crate) mod builder;
+pub(crate) mod creator;
+pub(crate) mod detector;
+pub(crate) mod exporter;
+pub(crate) mod rebaser;
+pub(crate) mod restorer;

@@ -1,0 +1,213 @@
+//! The analyzer: checks access, and reads the previous image and the run image.
+
+use std::sync::Arc;
+
+use cnb_oci::image::config::Platform;
+use cnb_oci::threads;
+use cnb_spec::api::Phase;
+use cnb_spec::buildpack::Group;
+use cnb_spec::platform::{Analyzed, Exported, ImageId, RunImage, Target};
+use cnb_spec::{json, labels};
+
+use super::restorer;
+use crate::cache::Cache;
+use crate::error::{Code, Context, Error, Result};
+use crate::images::stored::Found;
+use crate::images::{self, Images, Lookup, REQUESTS_AT_ONCE};
+use crate::inputs::Inputs;
+use crate::{buildpack, files};
+
+const INITIALIZE: &str = "initialize analyzer";
+
+/// The phase as a program, after the drop from root.
+pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
+    look_ahead(inputs, images);
+    let analyzed = if inputs.api.analyzes_first() {
+        analyze(inputs, images)?
+    } else {
+        let group =
+            buildpack::read_group(&inputs.group_path).failed_to(INITIALIZE, Code::Failed)?;
+        buildpack::verify_apis(&group)?;
+        let cache = Cache::open(inputs, images).failed_to(INITIALIZE, Code::Failed)?;
+        analyze_for(inputs, images, &group, cache.as_ref())?
+    };
+    files::write_analyzed(&inputs.analyzed_path, &analyzed)
+}
+
+/// Asks a registry all of the analysis's questions at once. `images` keeps the answers, and the
+/// analysis meets them, failures too, in Go's order.
+pub(crate) fn look_ahead(inputs: &Inputs, images: &Images) {
+    let previous = || {
+        if let Some(Lookup::Found(found)) =
+            inputs.previous_image.as_ref().map(|it| images.look_up(it))
+        {
+            images.is_complete(&found);
+        }
+    };
+    let run_image = || {
+        images
+            .run_image(inputs)
+            .ok()?
+            .map(|name| images.look_up(&name))
+    };
+    let access = || {
+        threads::map(REQUESTS_AT_ONCE, written_names(inputs, images), |name| {
+            images.check_write(name)
+        })
+    };
+    threads::join(previous, || {
+        threads::join(run_image, || inputs.api.analyzes_first().then(access))
+    });
+}
+
+/// The names in registries that the build will write to.
+fn written_names<'a>(inputs: &'a Inputs, images: &Images) -> Vec<&'a str> {
+    let tags = inputs
+        .tags()
+        .into_iter()
+        .filter(|tag| images.are_in_a_registry() && !tag.is_empty());
+    inputs
+        .cache_image
+        .as_deref()
+        .into_iter()
+        .chain(tags)
+        .collect()
+}
+
+/// The analysis of the Platform APIs in which it follows detection, and restores layer metadata.
+pub(crate) fn analyze_for(
+    inputs: &Inputs,
+    images: &Images,
+    group: &Group,
+    cache: Option<&Cache>,
+) -> Result<Analyzed> {
+    let analyzed = analyze(inputs, images)?;
+    restorer::analyze_layers(inputs, group, &analyzed.metadata, cache)
+        .failed_to("analyze", Code::Analyze)?;
+    Ok(analyzed)
+}
+
+pub(crate) fn analyze(inputs: &Inputs, images: &Images) -> Result<Analyzed> {
+    let run_name = images.run_image(inputs)?;
+    let code = if inputs.api.analyzes_first() {
+        Code::Analyze
+    } else {
+        Code::Failed
+    };
+    let (previous, run) = open(inputs, images, run_name.as_deref()).failed_to(INITIALIZE, code)?;
+    let (reference, metadata) = previous
+        .as_deref()
+        .and_then(read_record)
+        .unwrap_or_default();
+    if let (Some(previous), Some(sbom)) = (&previous, metadata.sbom_id()) {
+        restorer::sbom_from_previous(inputs, &previous.image, sbom)
+            .context("retrieving launch SBOM layer")
+            .failed_to("analyze", Code::Analyze)?;
+    }
+    let run_image = match run_name {
+        Some(name) => describe_run_image(inputs, images.full_name(&name), run.as_deref())
+            .failed_to("analyze", Code::Analyze)?,
+        None => RunImage::default(),
+    };
+    Ok(Analyzed {
+        previous_image: Some(ImageId { reference }),
+        build_image: None,
+        metadata,
+        run_image: Some(run_image),
+    })
+}
+
+type Opened = Option<Arc<Found>>;
+
+/// The previous image and the run image.
+fn open(inputs: &Inputs, images: &Images, run_name: Option<&str>) -> Result<(Opened, Opened)> {
+    let previous_name = inputs.previous_image.as_deref();
+    if inputs.api.analyzes_first() {
+        for name in previous_name.into_iter().chain(run_name) {
+            (images.check_read(name)).context(format_args!(
+                "validating registry read access: failed to ensure registry read access to {name}"
+            ))?;
+        }
+        for name in written_names(inputs, images) {
+            images.check_write(name).context(format_args!(
+                "validating registry write access: failed to ensure registry read/write access to {name}"
+            ))?;
+        }
+    }
+    let previous = previous_name
+        .map(|name| open_previous(images, name))
+        .transpose();
+    let previous = previous.context("getting previous image")?.flatten();
+    if let Some(daemon) = images.daemon() {
+        daemon
+            .check_launch_cache()
+            .context("creating launch cache")?;
+    }
+    let run = run_name.map(|name| images.find(name)).transpose();
+    Ok((previous, run.context("getting run image")?.flatten()))
+}
+
+fn open_previous(images: &Images, name: &str) -> Result<Opened> {
+    let shown = images.full_name(name);
+    match images.look_up(name) {
+        Lookup::Found(found) if images.is_complete(&found) => {
+            debug!("Found image with identifier {:?}", found.id);
+            return Ok(Some(found));
+        }
+        Lookup::Found(_) | Lookup::Broken(_) => {
+            info!("Ignoring image {shown:?} because it was corrupt");
+        }
+        // Only the APIs that check no access get here with a refusal.
+        Lookup::Absent | Lookup::Refused(_) => info!("Image with name {shown:?} not found"),
+        Lookup::Failed(error) => return Err(error),
+    }
+    Ok(None)
+}
+
+/// An image whose label makes no sense counts as absent.
+fn read_record(previous: &Found) -> Option<(String, Exported)> {
+    let record = match previous.image.config.label(labels::LIFECYCLE) {
+        Some(label) => (json::from_str(label))
+            .inspect_err(|error| {
+                warning!(
+                    "Ignoring image {}: {}: {error}",
+                    previous.id,
+                    labels::LIFECYCLE
+                );
+            })
+            .ok()?,
+        None => Exported::default(),
+    };
+    Some((previous.id.clone(), record))
+}
+
+fn describe_run_image(inputs: &Inputs, name: String, found: Option<&Found>) -> Result<RunImage> {
+    let mut run_image = RunImage::default();
+    let target = if let Some(found) = found {
+        debug!("Found image with identifier {:?}", found.id);
+        run_image.reference.clone_from(&found.id);
+        images::target_of(&found.image)
+    } else {
+        info!("Image with name {name:?} not found");
+        // The creator refuses it instead.
+        if inputs.phase == Phase::Analyze {
+            warning!(
+                "The run image {name} does not exist, so the export will fail unless another is chosen"
+            );
+        }
+        let Platform { os, cpu: arch, .. } = Platform::of_this_machine();
+        Target {
+            os,
+            arch,
+            ..Target::default()
+        }
+    };
+    if inputs.api.has_run_file() {
+        if target.os.is_empty() {
+            return Err(Error::new("failed to find OS in run image config")
+                .hint(format_args!("{name} has no \"os\"")));
+        }
+        (run_image.image, run_image.target) = (name, Some(target));
+    }
+    Ok(run_image)
+}

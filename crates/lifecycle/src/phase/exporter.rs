@@ -1,0 +1,191 @@
+//! The exporter: layers, labels and a config on top of the run image, and the cache.
+
+mod caching;
+mod config;
+mod entry;
+mod own_sboms;
+mod plan;
+mod record;
+mod run_image;
+mod sending;
+
+use cnb_oci::threads;
+use cnb_spec::buildpack::{BomEntry, BuildMetadata, BuildToml, Group, GroupEntry};
+use cnb_spec::platform::{Analyzed, BuildReport, Report};
+use cnb_spec::toml;
+
+use self::config::Settings;
+pub(crate) use self::plan::Build;
+use self::plan::Plan;
+use self::sending::Outcome;
+use crate::cache::Cache;
+use crate::error::{Code, Context, Result};
+use crate::images::Images;
+use crate::inputs::Inputs;
+use crate::layer::AppTime;
+use crate::log::summary::{self, LayerRow};
+use crate::log::{self, Level};
+use crate::{buildpack, files, modes};
+
+/// The phase as a program, after the drop from root.
+pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
+    let app_time = AppTime::from_env().failed_to("resolve inputs", Code::InvalidArgs)?;
+    let analyzed = &files::read_analyzed(&inputs.analyzed_path)?;
+    let group = &buildpack::read_group(&inputs.group_path)?;
+    buildpack::verify_apis(group)?;
+    refuse_extended_run_image(inputs, analyzed)?;
+    let run_name = || {
+        images
+            .run_image(inputs)
+            .map(Option::unwrap_or_default)
+            .inspect(|name| _ = images.look_up(name))
+    };
+    let previous = || analyzed.previous_reference().map(|it| images.look_up(it));
+    let (cache, (name, _)) = threads::join(
+        || Cache::open(inputs, images),
+        || threads::join(run_name, previous),
+    );
+    let (name, cache) = (name?, cache?);
+    let base = images
+        .find(&name)
+        .failed_to("create new app image", Code::Failed)?;
+    let base = &*base.ok_or_else(|| run_image::missing(inputs, images, &name))?;
+    let build = Build {
+        group,
+        analyzed,
+        base,
+        app_time,
+    };
+    summary::print_layers(&export(inputs, images, &build, cache.as_ref())?);
+    Ok(())
+}
+
+/// Leaving out an extension's layers would give an image that only looks right.
+fn refuse_extended_run_image(inputs: &Inputs, analyzed: &Analyzed) -> Result<()> {
+    let folder = inputs.extended_dir.join("run");
+    let has_layers = folder
+        .read_dir()
+        .is_ok_and(|mut entries| entries.next().is_some());
+    let is_extended = has_layers || analyzed.run_image.as_ref().is_some_and(|it| it.extend);
+    if inputs.api.extends_run_images() && is_extended {
+        return Err(modes::no_extensions(folder.display()).failed_to("export", Code::Export));
+    }
+    Ok(())
+}
+
+/// Saves the image and writes the report. Only then does the cache change.
+pub(crate) fn export(
+    inputs: &Inputs,
+    images: &Images,
+    build: &Build,
+    cache: Option<&Cache>,
+) -> Result<Vec<LayerRow>> {
+    let project = files::read_project_metadata(&inputs.project_metadata_path)?;
+    let previous = match build.analyzed.previous_reference() {
+        Some(reference) => {
+            let level = if images.daemon().is_some() {
+                Level::Debug
+            } else {
+                Level::Info
+            };
+            log::say(
+                level,
+                format_args!(
+                    "Reusing layers from image '{}'",
+                    images.full_name(reference)
+                ),
+            );
+            images
+                .find(reference)
+                .failed_to("create new app image", Code::Failed)?
+        }
+        None => None,
+    };
+    if inputs.use_layout {
+        info!("Using app image: {}", images.full_name(&inputs.image));
+    }
+    if let Some(daemon) = images.daemon() {
+        daemon
+            .check_launch_cache()
+            .failed_to("create launch cache", Code::Failed)?;
+    }
+    let run_names = run_image::names(inputs, build.analyzed)?;
+    let mut record = run_image::record(inputs, images, build.base, run_names)?;
+    let staged = cache.and_then(|cache| Some((cache, caching::or_warn(cache.stage())?)));
+
+    let mut save = || -> Result<_> {
+        own_sboms::copy(inputs).context("failed to copy buildpacksio SBOMs")?;
+        let metadata = BuildMetadata::read(&BuildMetadata::path(&inputs.layers_dir))
+            .context("read build metadata: failed to read build metadata file")?;
+        let plan = Plan::of(
+            inputs,
+            build,
+            &metadata,
+            staged.as_ref().map(|(cache, _)| cache.metadata()),
+        )?;
+        let settings = Settings::of(inputs, &metadata)?;
+        let report = build_report(inputs, build.group)?;
+
+        let buildpacks = plan.buildpacks.clone();
+        let to_cache = staged.as_ref().map(|(_, destination)| &**destination);
+        let outcomes = sending::send(
+            inputs,
+            images,
+            build.base,
+            previous.as_deref(),
+            plan,
+            to_cache,
+        )?;
+        record::fill(&mut record, buildpacks, &outcomes);
+        let image = config::image(
+            inputs,
+            build.base,
+            &outcomes,
+            &settings,
+            (&record, &metadata, &project),
+        )?;
+        let mut image = images.save(&image, &inputs.tags())?;
+        image
+            .manifest_size
+            .take_if(|_| !inputs.api.reports_manifest_size());
+        Ok((
+            Report {
+                build: report,
+                image,
+            },
+            outcomes,
+        ))
+    };
+    let (report, outcomes) = save().failed_to("export", Code::Export)?;
+    files::write_report(&inputs.report_path, &report)
+        .failed_to("write export report", Code::Export)?;
+    if let Some((cache, _)) = &staged {
+        caching::or_warn(caching::commit(cache, build.group, &outcomes));
+    }
+    Ok(outcomes.iter().filter_map(Outcome::row).collect())
+}
+
+fn build_report(inputs: &Inputs, group: &Group) -> Result<BuildReport> {
+    let mut bom = Vec::new();
+    for entry in group
+        .group
+        .iter()
+        .filter(|it| inputs.api.reports_build_bom_of(it.buildpack_api()))
+    {
+        let path = inputs.layers_dir.join(entry.folder()).join("build.toml");
+        let items = toml::read_if_present::<BuildToml>(&path)?
+            .unwrap_or_default()
+            .bom;
+        let author = GroupEntry {
+            api: String::new(),
+            homepage: String::new(),
+            ..entry.clone()
+        };
+        bom.extend(
+            items
+                .into_iter()
+                .map(|item| BomEntry::new(item, author.clone())),
+        );
+    }
+    Ok(BuildReport { bom })
+}

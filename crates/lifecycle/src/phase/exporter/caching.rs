@@ -1,0 +1,68 @@
+//! The cache's share of an export. Nothing here fails the build.
+
+use std::collections::BTreeMap;
+
+use cnb_spec::buildpack::{BuildpackLayers, Group, GroupEntry};
+use cnb_spec::cache::CacheMetadata;
+use cnb_spec::platform::LayerId;
+
+use super::entry::Role;
+use super::record;
+use super::sending::Outcome;
+use crate::cache::Cache;
+use crate::error::{Context, Result};
+use crate::layer::upload::Shipped;
+
+pub(super) fn or_warn<T>(result: Result<T>) -> Option<T> {
+    result
+        .inspect_err(|error| warning!("Failed to export cache: {error}"))
+        .ok()
+}
+
+pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Result<()> {
+    if !cache.exists() {
+        info!("Layer cache not found");
+    }
+    let empty = |entry: &GroupEntry| BuildpackLayers {
+        id: entry.id.clone(),
+        version: entry.version.clone(),
+        layers: Some(BTreeMap::new()),
+        store: None,
+    };
+    let mut buildpacks: Vec<_> = group.group.iter().map(empty).collect();
+    let mut sbom = LayerId::default();
+    for Outcome { entry, shipped, .. } in outcomes.iter().filter(|it| it.entry.to_cache) {
+        let (sha, reused) = match shipped {
+            Some(Ok(Shipped {
+                diff_id,
+                in_cache: Some(Ok(taken)),
+                ..
+            })) => (diff_id.to_string(), taken.reused),
+            Some(
+                Err(error)
+                | Ok(Shipped {
+                    in_cache: Some(Err(error)),
+                    ..
+                }),
+            ) => {
+                warning!("Failed to cache layer '{}': {error}", entry.id);
+                continue;
+            }
+            _ => continue,
+        };
+        // Go prints both lines for a layer that it reuses.
+        if reused && entry.before_in_cache.as_ref() == Some(&sha) {
+            info!("Reusing cache layer '{}'", entry.id);
+        }
+        info!("Adding cache layer '{}'", entry.id);
+        debug!("Layer '{}' SHA: {sha}", entry.id);
+        match &entry.role {
+            Role::Sbom => sbom = LayerId { sha },
+            role => record::insert(&mut buildpacks, role, sha),
+        }
+    }
+    let buildpacks = Some(buildpacks).filter(|it| !it.is_empty());
+    cache
+        .commit(&CacheMetadata { sbom, buildpacks })
+        .context("committing cache")
+}

@@ -1,0 +1,153 @@
+//! The containerd store's descriptors of an image's layers, which only its saved archive shows.
+
+use std::collections::HashMap;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::archive::digest_of;
+use crate::digest::Digest;
+use crate::image::media::{self, Family};
+use crate::json::{self, Object};
+use crate::limits;
+use crate::tar::docker_archive::blob_digest;
+
+/// Indexes, manifests and configs. Each is under its own digest, so any source will do.
+#[derive(Clone, Default)]
+pub struct Documents(HashMap<Digest, Arc<[u8]>>);
+
+/// One image's manifest.
+#[derive(Clone)]
+pub struct Described {
+    pub family: Family,
+    pub config: Digest,
+    /// One for each diff ID.
+    pub layers: Vec<Object>,
+    /// The documents that say so.
+    pub sources: Vec<Arc<[u8]>>,
+}
+
+impl Documents {
+    pub fn add(&mut self, bytes: impl Into<Arc<[u8]>>) {
+        let bytes = bytes.into();
+        self.0.insert(Digest::of(&bytes), bytes);
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.0.extend(other.0);
+    }
+
+    pub fn has(&self, digest: &Digest) -> bool {
+        self.0.contains_key(digest)
+    }
+
+    /// The manifest that is `id`, or that the index `id` has for an image of these layers.
+    pub fn describe(&self, id: &Digest, diff_ids: &[Digest]) -> Option<Described> {
+        let mut pending = vec![(id.clone(), Vec::new())];
+        for _ in 0..limits::MANIFEST_COUNT {
+            let (digest, mut sources) = pending.pop()?;
+            let Some(document) = self.read(&digest, &mut sources) else {
+                continue;
+            };
+            let children = json::list(&document, &["manifests"]).iter().rev();
+            pending.extend(children.filter_map(|it| Some((digest_of(it)?, sources.clone()))));
+            if let Some(described) = self.manifest(&document, diff_ids, sources) {
+                return Some(described);
+            }
+        }
+        None
+    }
+
+    fn manifest(
+        &self,
+        document: &Object,
+        diff_ids: &[Digest],
+        mut sources: Vec<Arc<[u8]>>,
+    ) -> Option<Described> {
+        let config = digest_of(document.get("config")?)?;
+        // Among an index's images, only the config tells which one was inspected.
+        if sources.len() > 1 {
+            let config = self.read(&config, &mut sources)?;
+            let listed = json::texts(&config, &["rootfs", "diff_ids"]);
+            (listed.into_iter().eq(diff_ids.iter().map(Digest::as_str))).then_some(())?;
+        }
+        let layers = json::list(document, &["layers"]).iter();
+        let layers: Vec<_> = layers.filter_map(Value::as_object).cloned().collect();
+        (layers.len() == diff_ids.len()).then(|| Described {
+            family: Family::of(document),
+            config,
+            layers,
+            sources,
+        })
+    }
+
+    fn read(&self, digest: &Digest, sources: &mut Vec<Arc<[u8]>>) -> Option<Object> {
+        let bytes = self.0.get(digest)?;
+        sources.push(Arc::clone(bytes));
+        json::parse_object(bytes, digest).ok()
+    }
+
+    /// Collects the documents of a saved archive until `enough`, which also hears of each layer
+    /// before that is read. Says whether it came to that.
+    pub fn scan(
+        &mut self,
+        archive: impl Read,
+        mut enough: impl FnMut(&Self, &Digest) -> bool,
+    ) -> io::Result<bool> {
+        for entry in tar::Archive::new(archive).entries()? {
+            let mut entry = entry?;
+            let Some(digest) = blob_digest(&entry.path_bytes()) else {
+                continue;
+            };
+            if entry.size() <= limits::DOCUMENT {
+                let mut bytes = Vec::new();
+                (&mut entry).take(512).read_to_end(&mut bytes)?;
+                if bytes.trim_ascii_start().starts_with(b"{") {
+                    entry.read_to_end(&mut bytes)?;
+                    self.add(bytes);
+                }
+            }
+            if enough(self, &digest) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Whether a descriptor can be the layer with this diff ID. Old lifecycles loaded empty files in
+/// place of base layers, and the store lists those.
+pub(super) fn may_describe(descriptor: &Object, diff_id: &Digest) -> bool {
+    let is_plain = media::media_type(descriptor).rsplit('.').next() == Some("tar");
+    !is_plain || json::text(descriptor, &["digest"]) == Some(diff_id.as_str())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn an_index_gives_the_manifest_with_the_same_layers() {
+        let mut documents = Documents::default();
+        let mut add = |document: Value| {
+            documents.add(document.to_string().into_bytes());
+            json!({"digest": Digest::of(document.to_string().as_bytes())})
+        };
+        let manifests = ["amd64", "arm64"].map(|cpu| {
+            let config = add(json!({"rootfs": {"diff_ids": [Digest::of(cpu.as_bytes())]}}));
+            add(json!({"config": config, "layers": [{"for": cpu}]}))
+        });
+        let absent = json!({"digest": Digest::of(b"absent")});
+        let index = add(json!({"manifests": [absent, manifests[0], manifests[1]]}));
+        let describe = |cpu: &str| {
+            documents.describe(&digest_of(&index).unwrap(), &[Digest::of(cpu.as_bytes())])
+        };
+        let found = describe("arm64").unwrap();
+        assert_eq!(found.layers[0]["for"], "arm64");
+        assert_eq!(found.sources.len(), 3);
+        assert!(describe("s390x").is_none());
+    }
+}

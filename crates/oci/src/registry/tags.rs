@@ -1,0 +1,157 @@
+//! Writing manifests and moving tags.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use super::repository::Repository;
+use super::retry;
+use crate::blob::Blob;
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::image::encode::{Encoded, Manifest};
+use crate::json;
+use crate::limits;
+use crate::net::http::{Body, Method, StatusCode};
+use crate::place::side_by_side::each;
+
+/// What a manifest refers to, and how many requests for that may be under way.
+#[derive(Clone, Copy)]
+pub(crate) struct Parts<'a> {
+    blobs: &'a [Blob],
+    children: &'a [Manifest],
+    at_once: usize,
+}
+
+struct Missing {
+    digest: Digest,
+    is_sent: bool,
+}
+
+impl<'a> Parts<'a> {
+    pub(crate) fn of(image: &'a Encoded, at_once: usize) -> Self {
+        Self {
+            blobs: &image.blobs,
+            children: &image.children,
+            at_once,
+        }
+    }
+}
+
+impl Repository {
+    /// Writes everything that the root manifest refers to, the blobs side by side.
+    pub fn upload(&self, image: &Encoded) -> Result<()> {
+        self.upload_parts(Parts::of(image, self.transfers()))
+    }
+
+    /// A blob that the registry turns out to lack is sent again, if a build has provided it.
+    pub fn tag(&self, tag: &str, manifest: &Manifest) -> Result<()> {
+        let parts = Parts {
+            blobs: &[],
+            children: &[],
+            at_once: self.transfers(),
+        };
+        self.move_tag(tag, manifest, parts)
+    }
+
+    pub(crate) fn upload_parts(&self, parts: Parts) -> Result<()> {
+        self.provide_all(parts.blobs, parts.at_once)?;
+        (parts.children.iter())
+            .try_for_each(|child| self.put_manifest(child.blob.digest.as_str(), child, parts))
+    }
+
+    /// Deletes a manifest, and with it its tags. One that is already gone is no failure.
+    pub fn delete(&self, digest: &Digest) -> Result<()> {
+        self.retry(|attempt| {
+            let request = attempt.request(Method::DELETE, &format!("manifests/{digest}"));
+            match attempt.send(&request, &self.to_push())? {
+                response if response.status == StatusCode::NOT_FOUND => Ok(()),
+                response => retry::successful(response).map(drop),
+            }
+        })
+    }
+
+    pub(crate) fn move_tag(&self, tag: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
+        self.put_manifest(tag, manifest, parts).or_else(|error| {
+            // The registry may have moved the tag although every answer was lost.
+            match self.current(tag) {
+                Ok(Some(now)) if now == manifest.blob.digest => Ok(()),
+                _ => Err(error),
+            }
+        })
+    }
+
+    fn put_manifest(&self, name: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
+        let bytes = manifest.blob.read(limits::MANIFEST, "manifest")?;
+        let mut named_before = Vec::new();
+        // The inner error is that of the mending, which has had its own attempts.
+        self.retry(|attempt| {
+            let request = attempt.request(Method::PUT, &format!("manifests/{name}"));
+            let request = request.sending(manifest.media_type, Body::Bytes(&bytes));
+            let mut response = attempt.send(&request, &self.to_push())?;
+            if !matches!(response.status.as_u16(), 400 | 404) {
+                return retry::successful(response).map(|_| Ok(()));
+            }
+            let mut refusal = response.refusal();
+            // A registry can miss a blob that it has, while another job stores the same one. If it
+            // names one twice, its answer to a HEAD is what is wrong.
+            let named = refusal.unknown_blobs.clone().unwrap_or_default();
+            let (doubted, new): (Vec<_>, _) =
+                named.into_iter().partition(|it| named_before.contains(it));
+            named_before = new;
+            // Registries differ in the code for a lost blob, so any refusal is looked into.
+            let missing = match self.mend(&bytes, parts, &doubted) {
+                Ok(missing) => missing,
+                Err(error) => return Ok(Err(error)),
+            };
+            if let Some(lost) = missing.iter().find(|it| !it.is_sent) {
+                refusal.text = format!(
+                    "{}; it no longer has the blob {}",
+                    refusal.text, lost.digest
+                );
+            }
+            let may_pass = refusal.unknown_blobs.is_some() || missing.iter().any(|it| it.is_sent);
+            Err(retry::refused(&response, refusal, may_pass))
+        })?
+    }
+
+    /// Sends again what a manifest refers to and the registry lacks, or is `doubted` to have.
+    fn mend(&self, manifest: &[u8], parts: Parts, doubted: &[Digest]) -> Result<Vec<Missing>> {
+        let document = json::parse_object(manifest, "manifest")?;
+        let listed = digests(json::list(&document, &["manifests"]).iter());
+        let mut missing = Vec::new();
+        for child in parts
+            .children
+            .iter()
+            .filter(|it| listed.contains(&it.blob.digest))
+        {
+            let digest = child.blob.digest.clone();
+            if self.current(digest.as_str())?.is_none() {
+                self.put_manifest(digest.as_str(), child, parts)?;
+                missing.push(Missing {
+                    digest,
+                    is_sent: true,
+                });
+            }
+        }
+        let blobs = json::list(&document, &["layers"])
+            .iter()
+            .chain(document.get("config"));
+        let checked = each(&digests(blobs), parts.at_once, |digest| {
+            if !doubted.contains(digest) && self.has(digest, &self.to_push())? {
+                return Ok(None);
+            }
+            let (digest, is_sent) = (digest.clone(), self.send_again(digest, parts.blobs)?);
+            Ok(Some(Missing { digest, is_sent }))
+        })?;
+        missing.extend(checked.into_iter().flatten());
+        Ok(missing)
+    }
+}
+
+/// Each once, without those that are fetched from URLs.
+fn digests<'a>(descriptors: impl Iterator<Item = &'a Value>) -> Vec<Digest> {
+    let held = descriptors.filter(|it| it["urls"].as_array().is_none_or(Vec::is_empty));
+    let texts: BTreeSet<_> = held.filter_map(|it| it["digest"].as_str()).collect();
+    texts.into_iter().filter_map(Digest::parse).collect()
+}

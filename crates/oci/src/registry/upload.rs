@@ -1,0 +1,117 @@
+//! The requests that find, mount and upload one blob.
+
+use std::io;
+use std::thread;
+
+use super::auth::Access;
+use super::repository::{Attempt, Repository};
+use super::retry::{self, Backoff};
+use super::source::Source;
+use crate::blob::Blob;
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::net::http::{Body, Method, Request, StatusCode, Url, broken};
+
+/// A busy registry gets this many chances to mount a blob before it is copied instead.
+const MOUNT_ATTEMPTS: usize = 3;
+
+pub(super) enum Mount {
+    Done,
+    /// Declined, perhaps with an upload opened in its place.
+    Declined(Option<Url>),
+}
+
+impl Repository {
+    pub(super) fn has(&self, digest: &Digest, access: &Access) -> Result<bool> {
+        self.retry(|attempt| {
+            let request = attempt.request(Method::HEAD, &format!("blobs/{digest}"));
+            match attempt.send(&request, access)? {
+                response if retry::is_transient(response.status) => {
+                    Err(retry::unexpected(response))
+                }
+                response => Ok(response.status == StatusCode::OK),
+            }
+        })
+    }
+
+    pub(super) fn mount(&self, digest: &Digest, from: &str) -> Result<Mount> {
+        let mut access = self.to_push();
+        access.scopes.push(format!("repository:{from}:pull"));
+        self.retry(|attempt| {
+            let path = format!("blobs/uploads/?mount={digest}&from={from}");
+            let request = attempt.request(Method::POST, &path);
+            let mut backoff = Backoff::default();
+            for left in (0..MOUNT_ATTEMPTS).rev() {
+                match attempt.send(&request, &access).and_then(retry::successful) {
+                    Ok(response) if response.status == StatusCode::CREATED => {
+                        return Ok(Mount::Done);
+                    }
+                    Ok(response) => return Ok(Mount::Declined(response.location())),
+                    Err(error) => {
+                        if left == 0 || backoff.wait(error).is_err() {
+                            break;
+                        }
+                    }
+                }
+            }
+            Ok(Mount::Declined(None))
+        })
+    }
+
+    /// Gives back an upload that is not needed. As in Go, nobody waits for that or minds a failure.
+    pub(super) fn cancel(&self, location: Url) {
+        let repository = self.clone();
+        let request = move |attempt: &Attempt| {
+            let request = Request::new(Method::DELETE, location.clone());
+            let _ = attempt.send(&request, &attempt.repository.to_push());
+            Ok(())
+        };
+        let _ = thread::Builder::new().spawn(move || repository.retry(request));
+    }
+
+    pub(super) fn send_blob(
+        &self,
+        blob: &Blob,
+        mut opened: Option<Url>,
+        progress: &dyn Fn(u64),
+    ) -> Result<()> {
+        // A source that has failed has had its own attempts, so its error ends this loop too.
+        self.retry(|attempt| {
+            let location = opened.take().map_or_else(|| attempt.open_upload(), Ok)?;
+            attempt.put(blob, location, progress)
+        })?
+    }
+}
+
+impl Attempt<'_> {
+    pub(super) fn open_upload(&self) -> Result<Url> {
+        let request = self.request(Method::POST, "blobs/uploads/");
+        let response = retry::successful(self.send(&request, &self.repository.to_push())?)?;
+        response.location().ok_or_else(|| Error::Registry {
+            request: request.name,
+            problem: "the registry gave no upload location".to_owned(),
+        })
+    }
+
+    /// The outer error is the destination's and the inner one the source's.
+    fn put(&self, blob: &Blob, location: Url, progress: &dyn Fn(u64)) -> Result<Result<()>> {
+        let is_own_work = self.repository.registry.connection.program.has_one_image();
+        let source = Source::new(blob, is_own_work, progress);
+        let open = || source.rewound();
+        let url = location.with_query(&[("digest", blob.digest.as_str())]);
+        let request = Request::new(Method::PUT, url);
+        let request = request.sending("application/octet-stream", Body::Stream(blob.size, &open));
+        let response = self.send(&request, &self.repository.to_push());
+        if let Some(error) = source.take_failure() {
+            return Ok(Err(error));
+        }
+        match response? {
+            // The upload has expired, or was opened on another replica. A new one may work.
+            response if response.status == StatusCode::NOT_FOUND => {
+                let lost = io::Error::other("the registry lost the upload");
+                Err(broken(&request.name, &lost))
+            }
+            response => retry::successful(response).map(|_| Ok(())),
+        }
+    }
+}
