@@ -18,7 +18,7 @@ pub(crate) use self::folder::{if_present, remove_all, sorted_entries, temporary_
 pub(crate) use self::installed::Buildpack;
 pub(crate) use self::layers_dir::{Layer, LayersDir, read_layer_file};
 use crate::error::{Code, Context, Error, Result};
-use crate::modes;
+use crate::inputs::deprecation;
 
 pub(crate) fn read_group(path: &Path) -> Result<Group> {
     cnb_spec::toml::read(path).map_err(|error| {
@@ -35,19 +35,34 @@ pub(crate) fn verify_apis(group: &Group) -> Result<()> {
     (group.group.iter()).try_for_each(|entry| verify_api(entry, &entry.api))
 }
 
+pub(crate) fn verify_extension_apis(group: &Group) -> Result<()> {
+    (group.group_extensions.iter()).try_for_each(|entry| {
+        let extension = GroupEntry {
+            extension: true,
+            ..entry.clone()
+        };
+        verify_api(&extension, &entry.api)
+    })
+}
+
 /// Refuses an API that is not supported, or is deprecated while the platform forbids that.
 pub(crate) fn verify_api(entry: &GroupEntry, text: &str) -> Result<()> {
     installed::parse_api(entry, text)?;
+    let kind = if entry.extension {
+        "Extension"
+    } else {
+        "Buildpack"
+    };
     let allowed = BuildpackApi::parse(text).is_some_and(|api| {
-        let report = format_args!("Buildpack '{entry}' requests deprecated API '{text}'");
-        !api.is_deprecated() || modes::allows_deprecated(report)
+        let report = format_args!("{kind} '{entry}' requests deprecated API '{text}'");
+        !api.is_deprecated() || deprecation::allows(report)
     });
     if allowed {
         return Ok(());
     }
     let message = format!("buildpack API version '{text}' is incompatible with the lifecycle");
     Err(Error::new(message).hint(installed::supported_apis())).failed_to(
-        format_args!("set API for Buildpack '{entry}'"),
+        format_args!("set API for {kind} '{entry}'"),
         Code::BuildpackApi,
     )
 }

@@ -1,5 +1,6 @@
 //! The command line: which phase, its inputs, the drop from root, and the exit code.
 
+mod duration;
 mod flags;
 mod paths;
 mod resolve;
@@ -10,14 +11,15 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::ExitCode;
 
-use cnb_spec::api::{Api, Phase, PlatformApi};
+use cnb_spec::api::{Api, PlatformApi};
+use cnb_spec::platform::Phase;
 
 use self::flags::Request;
 use self::settings::Given;
-use crate::error::{Code, Context, Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::images::Images;
 use crate::images::daemon::Daemon;
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, deprecation};
 use crate::log::{self, Level};
 use crate::phase::{analyzer, builder, creator, detector, exporter, rebaser, restorer};
 use crate::system::socket_broker;
@@ -27,11 +29,12 @@ use crate::{buildpack, modes};
 const PLATFORM_API: &str = "CNB_PLATFORM_API";
 
 /// Each phase, with its name as a program and as a subcommand.
-const PHASES: [(Phase, &str, &str); 7] = [
+const PHASES: [(Phase, &str, &str); 8] = [
     (Phase::Detect, "detector", "detect"),
     (Phase::Analyze, "analyzer", "analyze"),
     (Phase::Restore, "restorer", "restore"),
     (Phase::Build, "builder", "build"),
+    (Phase::Extend, "extender", "extend"),
     (Phase::Export, "exporter", "export"),
     (Phase::Rebase, "rebaser", "rebase"),
     (Phase::Create, "creator", "create"),
@@ -56,7 +59,7 @@ fn start(words: &[OsString], api: &mut Option<PlatformApi>) -> Result<()> {
     };
     let mut named = PHASES.iter().find(|(_, name, _)| program == *name);
     let mut typed = program;
-    if named.is_none() && program != "extender" {
+    if named.is_none() {
         let Some((first, rest)) = words.split_first() else {
             return Err(with_usage(Error::new("failed to parse arguments")));
         };
@@ -98,6 +101,7 @@ fn run(phase: Phase, given: &Given) -> Result<()> {
         Phase::Build => {
             return user::refuse_root("build").and_then(|()| builder::run(&inputs));
         }
+        Phase::Extend => return Err(modes::no_extensions("failed to extend")),
         _ => {}
     }
     let images = Images::connect(&inputs)?;
@@ -128,19 +132,14 @@ fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
     );
     let volumes = match phase {
         Phase::Analyze | Phase::Create => vec![layers, cache, launch_cache],
-        Phase::Restore => vec![layers, cache],
+        Phase::Restore => vec![layers, cache, Some(&inputs.kaniko_dir)],
         Phase::Export => vec![cache, launch_cache],
         _ => Vec::new(),
     };
-    let (uid, gid) = (inputs.uid, inputs.gid);
-    for volume in volumes.into_iter().flatten() {
-        user::hand_over(volume, uid, gid).failed_to("chown volumes", Code::Failed)?;
-    }
-    user::drop_to(uid, gid, images.daemon().and_then(Daemon::socket_group))
-        .failed_to(format_args!("exec as user {uid}:{gid}"), Code::Failed)?;
+    let socket_group = images.daemon().and_then(Daemon::socket_group);
+    user::switch(inputs, volumes.into_iter().flatten(), socket_group)?;
     if phase == Phase::Create {
-        inputs.user_env = user::environment_of(uid)
-            .failed_to(format_args!("set environment for user {uid}"), Code::Failed)?;
+        user::set_environment(inputs)?;
     }
     Ok(())
 }
@@ -171,9 +170,7 @@ fn platform_api() -> Result<PlatformApi> {
     let api = api.ok_or_else(|| refused(format!("failed to parse platform API '{text}'")))?;
     let allowed = PlatformApi::supported().any(|it| it == api)
         && (!api.is_deprecated()
-            || modes::allows_deprecated(format_args!(
-                "Platform requested deprecated API '{text}'"
-            )));
+            || deprecation::allows(format_args!("Platform requested deprecated API '{text}'")));
     allowed.then_some(api).ok_or_else(incompatible)
 }
 
@@ -212,9 +209,6 @@ fn with_usage(error: Error) -> Error {
 }
 
 fn unknown_phase(name: &OsStr) -> Error {
-    if name == "extend" || name == "extender" {
-        return modes::no_extensions("failed to extend");
-    }
     with_usage(Error::new(format_args!(
         "failed to recognize phase: {}",
         name.display()

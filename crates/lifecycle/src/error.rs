@@ -26,6 +26,9 @@ pub(crate) enum Code {
     Build,
     Export,
     Rebase,
+    ExtensionFailed,
+    Generate,
+    Extend,
 }
 
 impl Code {
@@ -45,6 +48,9 @@ impl Code {
             Self::Build => (52, 402),
             Self::Export => (62, 502),
             Self::Rebase => (72, 602),
+            Self::ExtensionFailed => (91, 91),
+            Self::Generate => (92, 92),
+            Self::Extend => (102, 102),
         };
         match api {
             // The kernel keeps only the low byte of the old codes.

@@ -1,13 +1,15 @@
 //! Platform and Buildpack API versions. No other module compares one.
 
 mod build_side;
+mod extensions;
 mod image_side;
 mod rebase;
 mod restore;
 
 use std::fmt;
 
-pub use self::image_side::Phase;
+#[doc(hidden)]
+pub use crate::old_paths::Phase;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Api {
@@ -86,7 +88,7 @@ impl PlatformApi {
         !self.at_least(7)
     }
 
-    fn at_least(self, minor: u64) -> bool {
+    pub(crate) fn at_least(self, minor: u64) -> bool {
         self.0 >= zero_dot(minor)
     }
 }

@@ -50,10 +50,7 @@ impl Env {
             .into_iter()
             .chain(SEARCH_PATHS.map(|(name, _)| name))
         {
-            let of_user = inputs.user_env.iter().find(|(changed, _)| *changed == name);
-            if let Some(value) =
-                (of_user.map(|(_, value)| value.clone())).or(std::env::var_os(name))
-            {
+            if let Some(value) = inputs.variable(name) {
                 env.set(name, value);
             }
         }

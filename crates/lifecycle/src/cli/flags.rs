@@ -5,8 +5,10 @@ use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::os::unix::ffi::OsStrExt;
 
-use cnb_spec::api::{Phase, PlatformApi};
+use cnb_spec::api::PlatformApi;
+use cnb_spec::platform::Phase;
 
+use super::duration;
 use super::settings::{self, Given, Kind, SETTINGS, Setting};
 use crate::error::{Code, Error, Result};
 
@@ -29,7 +31,7 @@ pub(super) fn parse(words: &[OsString], phase: Phase, api: PlatformApi) -> Resul
         if name == "h" || name == "help" {
             return Ok(Request::Help);
         }
-        let setting = settings::find(&name).filter(|_| api.has_flag(phase, &name));
+        let setting = settings::find(&name).filter(|_| phase.has_flag(api, &name));
         let setting = setting.ok_or_else(|| undefined(&name, phase, api))?;
         let value = match setting.kind {
             Kind::Switch => parts.next().unwrap_or(b"true"),
@@ -58,6 +60,10 @@ fn checked(setting: &Setting, value: &[u8]) -> Result<OsString> {
                 "invalid value {text:?} for flag -{flag}: parse error"
             ))
         }),
+        Kind::Duration if duration::parse(&text).is_none() => Err(misused(format_args!(
+            "invalid value {text:?} for flag -{flag}: parse error"
+        ))
+        .hint(duration::FORM)),
         _ => Ok(OsStr::from_bytes(value).to_owned()),
     }
 }
@@ -87,7 +93,7 @@ fn misused(problem: impl std::fmt::Display) -> Error {
 fn undefined(name: &str, phase: Phase, api: PlatformApi) -> Error {
     let error = misused(format_args!("flag provided but not defined: -{name}"));
     let having: Vec<_> = PlatformApi::supported()
-        .filter(|it| it.has_flag(phase, name))
+        .filter(|it| phase.has_flag(*it, name))
         .collect();
     match (having.first(), having.last()) {
         (Some(first), Some(last)) => error.hint(format_args!(
@@ -101,7 +107,7 @@ pub(super) fn usage(program: &str, phase: Phase, api: PlatformApi) -> String {
     let images = match phase {
         Phase::Analyze | Phase::Create => " IMAGE",
         Phase::Export | Phase::Rebase => " IMAGE...",
-        Phase::Detect | Phase::Restore | Phase::Build => "",
+        _ => "",
     };
     let given = Given {
         api,
@@ -109,7 +115,7 @@ pub(super) fn usage(program: &str, phase: Phase, api: PlatformApi) -> String {
         words: Vec::new(),
     };
     let mut text = format!("usage: {program} [FLAG]...{images}\nFlags in Platform API {api}:\n");
-    for setting in SETTINGS.iter().filter(|it| api.has_flag(phase, it.flag)) {
+    for setting in SETTINGS.iter().filter(|it| phase.has_flag(api, it.flag)) {
         let sources = [setting.variable, given.default(setting.flag)];
         let sources: Vec<_> = sources.into_iter().filter(|it| !it.is_empty()).collect();
         let _ = write!(text, "  -{:18}{}", setting.flag, setting.help);

@@ -1,18 +1,20 @@
 //! From a command line to checked inputs, before any image is touched.
 
+use std::collections::BTreeMap;
 use std::env;
 use std::path::Path;
 
 use cnb_oci::place::Reference;
-use cnb_spec::api::Phase;
-use cnb_spec::platform::RunImageNames;
+use cnb_spec::extension::ImageKind;
+use cnb_spec::platform::{Phase, RunImageNames};
 use nix::unistd::{getgid, getuid};
 
+use super::duration;
 use super::paths::{absolute, under_layers};
 use super::settings::Given;
 use crate::error::{Code, Context, Error, Result};
-use crate::inputs::Inputs;
-use crate::{files, modes};
+use crate::files;
+use crate::inputs::{Inputs, experimental};
 
 pub(super) fn inputs(phase: Phase, given: &Given) -> Result<Inputs> {
     check_word_count(phase, given.words.len()).failed_to("parse arguments", Code::InvalidArgs)?;
@@ -22,7 +24,7 @@ pub(super) fn inputs(phase: Phase, given: &Given) -> Result<Inputs> {
     });
     let inputs = resolved.failed_to("resolve inputs", Code::InvalidArgs)?;
     if inputs.use_layout && matches!(phase, Phase::Analyze | Phase::Export | Phase::Create) {
-        modes::guard_experimental("export to OCI layout format")?;
+        experimental::guard_layout()?;
         if inputs.layout_dir.as_os_str().is_empty() {
             let error = Error::new("-layout needs -layout-dir or CNB_LAYOUT_DIR");
             return Err(error.failed_to("resolve inputs", Code::InvalidArgs));
@@ -33,7 +35,9 @@ pub(super) fn inputs(phase: Phase, given: &Given) -> Result<Inputs> {
 
 fn check_word_count(phase: Phase, count: usize) -> Result<()> {
     let problem = match (phase, count) {
-        (Phase::Detect | Phase::Build, 1..) => "received unexpected arguments".to_owned(),
+        (Phase::Detect | Phase::Build | Phase::Extend, 1..) => {
+            "received unexpected arguments".to_owned()
+        }
         (Phase::Restore, 1..) => "received unexpected Args".to_owned(),
         (Phase::Analyze | Phase::Create, 0 | 2..) => {
             format!("received {count} arguments, but expected 1")
@@ -74,6 +78,9 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
         build_config_dir: folder("build-config")?,
         buildpacks_dir: folder("buildpacks")?,
         extended_dir: file("extended"),
+        extensions_dir: folder("extensions")?,
+        generated_dir: absolute(&file("generated"))?,
+        kaniko_dir: "/kaniko".into(),
         launcher_sbom_dir: given.value("launcher-sbom").into(),
         layers_dir: folder("layers")?,
         layout_dir: given.value("layout-dir").into(),
@@ -106,16 +113,35 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
         ),
         use_daemon: given.switch("daemon"),
         use_layout: given.switch("layout") && phase != Phase::Rebase,
-        user_env: Vec::new(),
+        work_ahead: given.switch("work-ahead"),
+        extend_kind: extend_kind(phase, given)?,
+        kaniko_cache_ttl: (duration::parse(&given.text("kaniko-cache-ttl")))
+            .or_else(|| duration::parse(given.default("kaniko-cache-ttl")))
+            .unwrap_or_default(),
+        changed_env: BTreeMap::new(),
     })
+}
+
+fn extend_kind(phase: Phase, given: &Given) -> Result<ImageKind> {
+    let text = given.text("kind");
+    match ImageKind::parse(&text) {
+        None if phase == Phase::Extend => {
+            Err(Error::new(format_args!("unknown kind of image {text:?}"))
+                .hint("-kind and CNB_EXTEND_KIND take build or run"))
+        }
+        kind => Ok(kind.unwrap_or(ImageKind::Build)),
+    }
 }
 
 fn complete(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
     let has_cache = inputs.cache_dir.is_some() || inputs.cache_image.is_some();
-    if !has_cache && inputs.api.has_flag(phase, "cache-dir") {
+    if !has_cache && phase.has_flag(inputs.api, "cache-dir") {
         warning!("No cached data will be used, no cache specified.");
     }
-    if matches!(phase, Phase::Detect | Phase::Restore | Phase::Build) {
+    if matches!(
+        phase,
+        Phase::Detect | Phase::Restore | Phase::Build | Phase::Extend
+    ) {
         return Ok(());
     }
     if inputs.image.is_empty() {

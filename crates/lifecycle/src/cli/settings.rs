@@ -14,6 +14,7 @@ pub(super) enum Kind {
     Text,
     Switch,
     Number,
+    Duration,
     List,
 }
 
@@ -44,7 +45,7 @@ const fn setting(
 
 #[rustfmt::skip]
 pub(super) const SETTINGS: &[Setting] = {
-    use Kind::{List, Number, Switch, Text};
+    use Kind::{Duration, List, Number, Switch, Text};
     &[
         setting("analyzed", Text, "CNB_ANALYZED_PATH", "<layers>/analyzed.toml", "what the analyzer found"),
         setting("app", Text, "CNB_APP_DIR", "/workspace", "the app's source"),
@@ -54,14 +55,16 @@ pub(super) const SETTINGS: &[Setting] = {
         setting("cache-dir", Text, "CNB_CACHE_DIR", "", "a cache directory"),
         setting("cache-image", Text, "CNB_CACHE_IMAGE", "", "a cache image, in place of a directory"),
         setting("daemon", Switch, "CNB_USE_DAEMON", "", "images are in the daemon at DOCKER_HOST"),
-        setting("extended", Text, "CNB_EXTENDED_DIR", "<layers>/extended", "layers of image extensions, which are refused"),
-        setting("extensions", Text, "CNB_EXTENSIONS_DIR", "/cnb/extensions", "accepted and not used"),
+        setting("extended", Text, "CNB_EXTENDED_DIR", "<layers>/extended", "the extended run image"),
+        setting("extensions", Text, "CNB_EXTENSIONS_DIR", "/cnb/extensions", "the image extensions"),
         setting("force", Switch, "CNB_FORCE_REBASE", "", "rebase even if that is unsafe"),
-        setting("generated", Text, "CNB_GENERATED_DIR", "<layers>/generated", "accepted and not used"),
+        setting("generated", Text, "CNB_GENERATED_DIR", "<layers>/generated", "the Dockerfiles of image extensions"),
         setting("gid", Number, "CNB_GROUP_ID", "", "the build user's group"),
         setting("group", Text, "CNB_GROUP_PATH", "<layers>/group.toml", "the buildpacks that passed"),
         setting("image", Text, "", "", "the old name of -run-image"),
         setting("insecure-registry", List, "CNB_INSECURE_REGISTRIES", "", "a registry without TLS, or with any certificate"),
+        setting("kaniko-cache-ttl", Duration, "CNB_KANIKO_CACHE_TTL", "336h", "how long a Dockerfile's steps stay cached"),
+        setting("kind", Text, "CNB_EXTEND_KIND", "build", "the image to extend: build or run"),
         setting("launch-cache", Text, "CNB_LAUNCH_CACHE_DIR", "", "a directory that speeds up -daemon"),
         setting("launcher", Text, "", "/cnb/lifecycle/launcher", "the launcher to put in the image"),
         setting("launcher-sbom", Text, "", "/cnb/lifecycle", "the directory of that launcher's SBOMs"),
@@ -87,6 +90,8 @@ pub(super) const SETTINGS: &[Setting] = {
         setting("tag", List, "", "", "another name for the image"),
         setting("uid", Number, "CNB_USER_ID", "", "the build user"),
         setting("version", Switch, "", "", "print the version"),
+        // No phase has it as a flag, since Go's would refuse that.
+        setting("work-ahead", Switch, "CNB_WORK_AHEAD", "true", "export layers while later buildpacks run"),
     ]
 };
 

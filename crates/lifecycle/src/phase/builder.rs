@@ -6,6 +6,7 @@ mod outputs;
 mod processes;
 mod sbom;
 
+use std::ffi::OsString;
 use std::fs;
 use std::time::Instant;
 
@@ -25,6 +26,7 @@ use crate::error::{Code, Context, Error, Result};
 use crate::files;
 use crate::inputs::Inputs;
 use crate::log::summary::{self, Timing};
+use crate::system::user;
 
 /// The phase as a program. Errors have their exit codes.
 pub(crate) fn run(inputs: &Inputs) -> Result<()> {
@@ -37,12 +39,38 @@ pub(crate) fn run(inputs: &Inputs) -> Result<()> {
     Ok(())
 }
 
-/// The phase in the creator. It writes `config/metadata.toml` too, which is part of the image.
+/// The phase in the extender, which is root until now. `env` is the extended build image's.
+pub(crate) fn run_as_user(
+    inputs: &Inputs,
+    env: impl IntoIterator<Item = (OsString, OsString)>,
+) -> Result<()> {
+    let mut inputs = inputs.clone();
+    inputs.changed_env.extend(env);
+    user::switch(&inputs, [&*inputs.layers_dir], None)?;
+    user::set_environment(&mut inputs)?;
+    user::refuse_root("build")?;
+    run(&inputs)
+}
+
 pub(crate) fn build(
     inputs: &Inputs,
     group: &Group,
     plan: Plan,
     analyzed: &Analyzed,
+) -> Result<Vec<Timing>> {
+    build_group(inputs, group, plan, analyzed, &mut |_| {})
+}
+
+/// The phase in the creator. It writes `config/metadata.toml` too, which is part of the image.
+///
+/// `after_each` hears of each buildpack that has built, once its layers are in place and before
+/// the next one starts.
+pub(crate) fn build_group(
+    inputs: &Inputs,
+    group: &Group,
+    plan: Plan,
+    analyzed: &Analyzed,
+    after_each: &mut dyn FnMut(&GroupEntry),
 ) -> Result<Vec<Timing>> {
     let mut builder = Builder {
         inputs,
@@ -51,7 +79,7 @@ pub(crate) fn build(
         plan,
         timings: Vec::new(),
     };
-    let metadata = builder.build_all(group).map_err(|error| {
+    let metadata = builder.build_all(group, after_each).map_err(|error| {
         let code = error.code.unwrap_or(Code::Build);
         error.failed_to("build", code)
     })?;
@@ -73,7 +101,11 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn build_all(&mut self, group: &Group) -> Result<BuildMetadata> {
+    fn build_all(
+        &mut self,
+        group: &Group,
+        after_each: &mut dyn FnMut(&GroupEntry),
+    ) -> Result<BuildMetadata> {
         let (api, sbom_dir) = (self.inputs.api, self.inputs.layers_dir.join("sbom"));
         remove_all(&sbom_dir).context("cleaning layers SBOM directory")?;
         self.target.get();
@@ -94,6 +126,7 @@ impl Builder<'_> {
             );
             all.append(outputs);
             debug!("Finished running build for buildpack {entry}");
+            after_each(entry);
         }
         if api.collects_sbom_files() {
             sbom::collect(&all.sbom_files, &sbom_dir)?;

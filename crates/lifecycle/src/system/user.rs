@@ -1,6 +1,5 @@
 //! From root to the build user.
 
-use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::ErrorKind;
@@ -12,6 +11,7 @@ use nix::sys::prctl;
 use nix::unistd::{self, Gid, Uid};
 
 use crate::error::{Code, Context, Error, Result};
+use crate::inputs::Inputs;
 
 const PASSWD: &str = "/etc/passwd";
 
@@ -30,8 +30,31 @@ pub(crate) fn refuse_root(action: &str) -> Result<()> {
     Ok(())
 }
 
+/// Gives the build user the volumes, and becomes that user.
+pub(crate) fn switch<'a>(
+    inputs: &Inputs,
+    volumes: impl IntoIterator<Item = &'a Path>,
+    socket_group: Option<u32>,
+) -> Result<()> {
+    let (uid, gid) = (inputs.uid, inputs.gid);
+    for volume in volumes {
+        hand_over(volume, uid, gid).failed_to("chown volumes", Code::Failed)?;
+    }
+    drop_to(uid, gid, socket_group)
+        .failed_to(format_args!("exec as user {uid}:{gid}"), Code::Failed)
+}
+
+/// Has buildpacks inherit the build user's `HOME` and `USER`.
+pub(crate) fn set_environment(inputs: &mut Inputs) -> Result<()> {
+    let action = format!("set environment for user {}", inputs.uid);
+    for (name, value) in environment_of(inputs).failed_to(action, Code::Failed)? {
+        inputs.changed_env.insert(name.into(), value);
+    }
+    Ok(())
+}
+
 /// Gives the user a volume, unless the user can already write to its top.
-pub(crate) fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
+fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
     let top = match fs::metadata(volume) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
         top => top.at(volume)?,
@@ -57,7 +80,7 @@ pub(crate) fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
 
 /// Supplementary groups stay, as in Go, since Kubernetes grants volumes through them. The
 /// exception is `forbidden`, the group that could open the daemon's socket.
-pub(crate) fn drop_to(uid: u32, gid: u32, forbidden: Option<u32>) -> Result<()> {
+fn drop_to(uid: u32, gid: u32, forbidden: Option<u32>) -> Result<()> {
     let (uid, gid) = (Uid::from_raw(uid), Gid::from_raw(gid));
     if (uid, gid) == (unistd::getuid(), unistd::getgid()) {
         return Ok(());
@@ -76,13 +99,14 @@ pub(crate) fn drop_to(uid: u32, gid: u32, forbidden: Option<u32>) -> Result<()> 
 }
 
 /// `HOME` and `USER`, as Go finds them without a C library.
-pub(crate) fn environment_of(uid: u32) -> Result<Vec<(&'static str, OsString)>> {
+fn environment_of(inputs: &Inputs) -> Result<Vec<(&'static str, OsString)>> {
+    let uid = inputs.uid;
     let passwd = fs::read(PASSWD).unwrap_or_default();
     if let Some((home, name)) = home_and_name(&passwd, uid) {
         let owned = |bytes| OsStr::from_bytes(bytes).to_owned();
         return Ok(vec![("HOME", owned(home)), ("USER", owned(name))]);
     }
-    let is_set = |name| env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_set = |name| inputs.variable(name).is_some_and(|value| !value.is_empty());
     if is_set("HOME") && is_set("USER") {
         return Ok(vec![("USER", OsString::new())]);
     }

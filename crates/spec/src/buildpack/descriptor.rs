@@ -12,8 +12,8 @@ pub struct Descriptor {
     pub buildpack: Info,
     /// The groups of a composite buildpack.
     pub order: Vec<Group>,
-    targets: Vec<SupportedTarget>,
-    stacks: Vec<Stack>,
+    pub(crate) targets: Vec<SupportedTarget>,
+    pub(crate) stacks: Vec<Stack>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -30,7 +30,7 @@ pub struct Info {
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
-struct Stack {
+pub(crate) struct Stack {
     id: String,
 }
 

@@ -89,7 +89,16 @@ pub struct PlanEntry {
 impl Plan {
     /// What the buildpack with this ID is asked to provide.
     pub fn of(&self, id: &str) -> BuildpackPlan {
-        let is_it = |provider: &GroupEntry| provider.id == id && !provider.extension;
+        self.asked_of(id, false)
+    }
+
+    /// What the image extension with this ID is asked to provide.
+    pub fn of_extension(&self, id: &str) -> BuildpackPlan {
+        self.asked_of(id, true)
+    }
+
+    fn asked_of(&self, id: &str, extension: bool) -> BuildpackPlan {
+        let is_it = |provider: &GroupEntry| provider.id == id && provider.extension == extension;
         let entries = (self.entries.iter())
             .filter(|entry| entry.providers.iter().any(is_it))
             .flat_map(|entry| entry.requires.iter().cloned())
