@@ -2,7 +2,6 @@
 
 pub(crate) mod console;
 pub(crate) mod env;
-mod folder;
 mod installed;
 mod layers_dir;
 pub(crate) mod program;
@@ -14,11 +13,11 @@ use std::path::Path;
 use cnb_spec::api::BuildpackApi;
 use cnb_spec::buildpack::{Group, GroupEntry};
 
-pub(crate) use self::folder::{if_present, remove_all, sorted_entries, temporary_folder};
 pub(crate) use self::installed::Buildpack;
 pub(crate) use self::layers_dir::{Layer, LayersDir, read_layer_file};
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::deprecation;
+pub(crate) use crate::system::folder::{if_present, remove_all, sorted_entries, temporary_folder};
 
 pub(crate) fn read_group(path: &Path) -> Result<Group> {
     cnb_spec::toml::read(path).map_err(|error| {

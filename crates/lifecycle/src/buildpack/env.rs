@@ -12,9 +12,9 @@ use std::path::Path;
 use cnb_spec::api::BuildpackApi;
 use cnb_spec::limits;
 
-use super::folder::{if_present, sorted_entries};
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;
+use crate::system::folder::{if_present, sorted_entries};
 
 const INHERITED: [&str; 9] = [
     "CNB_STACK_ID",

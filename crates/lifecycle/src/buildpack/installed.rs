@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use cnb_spec::api::{Api, BuildpackApi};
 use cnb_spec::buildpack::{Descriptor, GroupEntry, SupportedTarget, escape_id};
 
-use super::folder::{join, sorted_entries};
 use crate::error::{Code, Error, Result};
+use crate::system::folder::{join, sorted_entries};
 
 pub(crate) struct Buildpack {
     pub(crate) root: PathBuf,

@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use cnb_spec::api::BuildpackApi;
 use cnb_spec::buildpack::{GroupEntry, LayerFile, LayerRecord, Store};
 
-use super::folder::{if_present, join, remove_all, sorted_entries};
 use crate::error::{Context, Result};
+use crate::system::folder::{if_present, join, remove_all, sorted_entries};
 
 #[derive(Clone, Debug)]
 pub(crate) struct LayersDir {

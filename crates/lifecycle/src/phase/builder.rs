@@ -14,6 +14,7 @@ use cnb_spec::buildpack::{BuildMetadata, BuildpackPlan, Group, GroupEntry, Plan,
 use cnb_spec::platform::Analyzed;
 use cnb_spec::toml;
 
+pub(crate) use self::layers::Declared;
 use self::outputs::Outputs;
 use self::processes::Processes;
 use crate::buildpack::console::Console;
@@ -58,7 +59,7 @@ pub(crate) fn build(
     plan: Plan,
     analyzed: &Analyzed,
 ) -> Result<Vec<Timing>> {
-    build_group(inputs, group, plan, analyzed, &mut |_| {})
+    build_group(inputs, group, plan, analyzed, &mut |_, _| {})
 }
 
 /// The phase in the creator. It writes `config/metadata.toml` too, which is part of the image.
@@ -70,7 +71,7 @@ pub(crate) fn build_group(
     group: &Group,
     plan: Plan,
     analyzed: &Analyzed,
-    after_each: &mut dyn FnMut(&GroupEntry),
+    after_each: &mut dyn FnMut(&GroupEntry, &[Declared]),
 ) -> Result<Vec<Timing>> {
     let mut builder = Builder {
         inputs,
@@ -104,7 +105,7 @@ impl Builder<'_> {
     fn build_all(
         &mut self,
         group: &Group,
-        after_each: &mut dyn FnMut(&GroupEntry),
+        after_each: &mut dyn FnMut(&GroupEntry, &[Declared]),
     ) -> Result<BuildMetadata> {
         let (api, sbom_dir) = (self.inputs.api, self.inputs.layers_dir.join("sbom"));
         remove_all(&sbom_dir).context("cleaning layers SBOM directory")?;
@@ -112,7 +113,7 @@ impl Builder<'_> {
         let (mut all, mut processes) = (Outputs::default(), Processes::default());
         for entry in &group.group {
             debug!("Running build for buildpack {entry}");
-            let mut outputs = self.build_one(entry).map_err(|mut error| {
+            let (mut outputs, layers) = self.build_one(entry).map_err(|mut error| {
                 error
                     .hints
                     .insert(0, format!("the build failed at buildpack {entry}"));
@@ -126,7 +127,7 @@ impl Builder<'_> {
             );
             all.append(outputs);
             debug!("Finished running build for buildpack {entry}");
-            after_each(entry);
+            after_each(entry, &layers);
         }
         if api.collects_sbom_files() {
             sbom::collect(&all.sbom_files, &sbom_dir)?;
@@ -147,7 +148,7 @@ impl Builder<'_> {
         })
     }
 
-    fn build_one(&mut self, entry: &GroupEntry) -> Result<Outputs> {
+    fn build_one(&mut self, entry: &GroupEntry) -> Result<(Outputs, Vec<Declared>)> {
         let inputs = self.inputs;
         let buildpack = Buildpack::find(&inputs.buildpacks_dir, entry)?;
         let layers_path = buildpack.layers_path(&inputs.layers_dir);
@@ -183,7 +184,8 @@ impl Builder<'_> {
         for layer in layers.iter().filter(|layer| layer.file.build) {
             self.env.add_layer(&layer.path, buildpack.api)?;
         }
-        Outputs::read(&buildpack, &layers_path, &layers, &plan, &plan_path)
+        let outputs = Outputs::read(&buildpack, &layers_path, &layers, &plan, &plan_path)?;
+        Ok((outputs, layers))
     }
 
     fn plan_for(&self, entry: &GroupEntry, buildpack: &Buildpack) -> BuildpackPlan {

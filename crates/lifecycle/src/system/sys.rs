@@ -1,4 +1,4 @@
-//! All `unsafe` code: starting children, reaping them, and signal handlers.
+//! All `unsafe` code: starting children, reaping them, scheduling, and signal handlers.
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, CString, c_char, c_int};
@@ -104,6 +104,24 @@ pub(crate) fn reap(only: Option<Pid>) -> Option<(Pid, ExitStatus)> {
     // SAFETY: the pointer is to a live integer.
     let pid = unsafe { libc::waitpid(wanted, &raw mut status, libc::WNOHANG | libc::__WNOTHREAD) };
     (pid > 0).then(|| (Pid::from_raw(pid), ExitStatus::from_raw(status)))
+}
+
+/// Has the calling thread, and any that it starts, run only on a core that would be idle. Without
+/// privileges there may be no way back.
+pub(crate) fn schedule_thread_as_idle() -> io::Result<()> {
+    // The kernel's `sched_param`. musl's is larger, and its wrapper refuses the call.
+    let priority: c_int = 0;
+    let (this_thread, policy) = (0 as libc::pid_t, libc::SCHED_IDLE);
+    // SAFETY: the kernel reads one integer through the pointer.
+    let outcome = unsafe {
+        libc::syscall(
+            libc::SYS_sched_setscheduler,
+            this_thread,
+            policy,
+            &raw const priority,
+        )
+    };
+    Ok(Errno::result(outcome).map(drop)?)
 }
 
 /// Keeps every descriptor that is open now, but the first three, from programs that we start.

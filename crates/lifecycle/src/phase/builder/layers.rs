@@ -11,9 +11,10 @@ use nix::errno::Errno;
 use crate::buildpack::{Layer, if_present, read_layer_file, sorted_entries};
 use crate::error::{Context, Result};
 
-pub(super) struct Declared {
-    pub(super) path: PathBuf,
-    pub(super) file: LayerFile,
+/// What a TOML file in a buildpack's folder declares. The layer's folder need not exist.
+pub(crate) struct Declared {
+    pub(crate) path: PathBuf,
+    pub(crate) file: LayerFile,
 }
 
 /// Reads every TOML file as a layer's, as Go does, `launch.toml` and `store.toml` included, and sets

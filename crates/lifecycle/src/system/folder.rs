@@ -50,7 +50,7 @@ pub(crate) fn temporary_folder(prefix: &str) -> Result<TempDir> {
 }
 
 /// `filepath.Join`: `below` may be empty or start with a slash, and `..` is taken by the letter.
-pub(super) fn join(base: &Path, below: &str) -> PathBuf {
+pub(crate) fn join(base: &Path, below: &str) -> PathBuf {
     let mut path = base.to_owned();
     for component in Path::new(below).components() {
         match component {
