@@ -1,30 +1,16 @@
 //! A TOML text as a tree, or nothing if the launcher must refuse it.
 
-use std::collections::BTreeMap;
-
 use cnb_launcher::toml::Mistake;
 use toml::de::{DeTable, DeValue};
 use toml_parser::Source;
 use toml_parser::parser::{Event, EventKind};
 
+use crate::value::{Table, Value};
 use crate::{scalar, tables};
 
 /// The launcher's limit on brackets, and on the parts of a key.
 const NESTING: usize = 80;
 const UTF8_MARK: &[u8] = "\u{feff}".as_bytes();
-
-pub(crate) type Table = BTreeMap<String, Value>;
-
-#[derive(Debug, PartialEq)]
-pub(crate) enum Value {
-    String(String),
-    Boolean(bool),
-    /// As Go prints it, unless it is a float that the launcher does not print.
-    Number(Option<String>),
-    DateTime,
-    Array(Vec<Value>),
-    Table(Table),
-}
 
 pub(crate) fn read(bytes: &[u8]) -> Option<Table> {
     // Go drops the marks of UTF-16 too, and goes on reading UTF-8.

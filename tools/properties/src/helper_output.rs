@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::document::{self, Value, text};
+use crate::document::{self, text};
+use crate::value::Value;
 
 /// Panics unless the launcher reads `bytes` as it should. Returns the variables, if they are valid.
 pub fn check(bytes: &[u8]) -> Option<BTreeMap<String, String>> {

@@ -8,3 +8,4 @@ pub mod helper_output;
 pub mod metadata;
 mod scalar;
 mod tables;
+mod value;

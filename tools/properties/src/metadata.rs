@@ -4,7 +4,8 @@ use std::cell::Cell;
 
 use cnb_launcher::manifest::{self, Text};
 
-use crate::document::{self, Table, Value, text};
+use crate::document::{self, text};
+use crate::value::{Table, Value};
 
 /// The parts of a file that the launcher uses.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use toml::de::DeValue;
 
-use crate::document::Value;
+use crate::value::Value;
 
 pub(crate) fn read(text: &str) -> Option<Value> {
     convert(DeValue::parse(&with_usual_offset(text)).ok()?.get_ref())

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use toml_parser::Source;
 use toml_parser::parser::{Event, EventKind};
 
-use crate::document::{Table, Value};
 use crate::scalar;
+use crate::value::{Table, Value};
 
 type Nodes = BTreeMap<String, Node>;
 

@@ -1,6 +1,5 @@
 //! A generated image. Its metadata stays structured, so that it can be rewritten and shrunk.
 
-use super::metadata;
 use crate::Case;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -60,13 +59,6 @@ pub(super) enum Style {
 }
 
 impl Image {
-    pub fn to_case(&self) -> Case {
-        Case {
-            metadata: Some(metadata::write(self).into()),
-            ..self.rest.clone()
-        }
-    }
-
     pub(super) fn has_platform_api(&self) -> bool {
         !self
             .rest

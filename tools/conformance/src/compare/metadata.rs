@@ -3,10 +3,21 @@
 use std::fmt::Write;
 
 use super::image::{Buildpack, Image, Oddity, Process, Style};
+use crate::Case;
 
 type Table = Vec<(&'static str, String)>;
 
-pub(super) fn write(image: &Image) -> String {
+impl Image {
+    /// The image as a case, with its metadata written out.
+    pub fn to_case(&self) -> Case {
+        Case {
+            metadata: Some(write(self).into()),
+            ..self.rest.clone()
+        }
+    }
+}
+
+fn write(image: &Image) -> String {
     let writer = Writer(&image.styles);
     let buildpacks = image
         .buildpacks
