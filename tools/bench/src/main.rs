@@ -1,97 +1,39 @@
-//! The benchmark's command line.
+//! Runs the benchmark and prints its tables.
 
+// They panic once the reader has gone away.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
+mod options;
 mod report;
 mod table;
 
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
-use std::{fs, io};
+use std::io;
 
 use anyhow::Result;
-use bench::workload::Workload;
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 
-/// Start-up cost of launchers, side by side
-///
-/// Each time is the median that a launcher adds to starting an app that exits at once. `floor`
-/// does nothing but execve the app. Ratios are to the first launcher.
-#[derive(Parser)]
-struct Options {
-    #[arg(required = true, value_name = "[NAME=]PATH", value_parser = launcher)]
-    launchers: Vec<Launcher>,
-    /// Only this workload; may be repeated
-    #[arg(short, long = "workload", value_name = "NAME")]
-    workloads: Vec<Workload>,
-    /// Timed starts of each launcher on each workload
-    #[arg(short = 'n', long, default_value = "150")]
-    rounds: NonZeroUsize,
-    /// Also time `java` with the launcher's and the layer files' pages evicted from the cache
-    #[arg(long)]
-    cold: bool,
-    /// Also time a whole `runc run` of `java`, with each launcher and with none; needs root
-    #[arg(long)]
-    runc: bool,
-    /// Where to write the workloads; --cold needs it on a disk
-    #[arg(long, default_value_os_t = std::env::temp_dir(), value_parser = existing)]
-    folder: PathBuf,
-}
-
-#[derive(Clone)]
-struct Launcher {
-    name: String,
-    path: PathBuf,
-}
-
-fn existing(path: &str) -> io::Result<PathBuf> {
-    fs::canonicalize(path)
-}
-
-fn launcher(argument: &str) -> io::Result<Launcher> {
-    let file_name = argument.rsplit('/').next().unwrap_or(argument);
-    let (name, path) = argument.split_once('=').unwrap_or((file_name, argument));
-    Ok(Launcher {
-        name: name.to_owned(),
-        path: existing(path)?,
-    })
-}
-
-impl Options {
-    fn workloads(&self) -> &[Workload] {
-        if self.workloads.is_empty() {
-            Workload::value_variants()
-        } else {
-            &self.workloads
-        }
-    }
-
-    fn paths(&self) -> Vec<PathBuf> {
-        self.launchers
-            .iter()
-            .map(|launcher| launcher.path.clone())
-            .collect()
-    }
-
-    fn names(&self) -> Vec<String> {
-        self.launchers
-            .iter()
-            .map(|launcher| launcher.name.clone())
-            .collect()
-    }
-
-    fn names_after(&self, baseline: &str) -> Vec<String> {
-        [vec![baseline.to_owned()], self.names()].concat()
-    }
-}
+use options::Options;
 
 fn main() -> Result<()> {
-    let options = Options::parse();
-    let added = report::added_time(&options)?;
-    added.print();
-    report::ratios(&added).print();
-    report::scaling(&added).print();
-    report::footprint(&options)?.print();
+    match run(&Options::parse()) {
+        // The reader, such as `head`, has all that it wants.
+        Err(error)
+            if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) =>
+        {
+            Ok(())
+        }
+        result => result,
+    }
+}
+
+fn run(options: &Options) -> Result<()> {
+    let added = report::added_time(options)?;
+    added.print()?;
+    report::ratios(&added).print()?;
+    report::scaling(&added).print()?;
+    report::footprint(options)?.print()?;
     if options.runc {
-        report::container_start(&options)?.print();
+        report::container_start(options)?.print()?;
     }
     Ok(())
 }

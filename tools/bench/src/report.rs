@@ -1,6 +1,7 @@
 //! Takes the measurements that the options ask for, each as a table.
 
 use std::fs;
+use std::io::{self, Write};
 use std::iter::{once, zip};
 use std::path::PathBuf;
 
@@ -10,7 +11,7 @@ use bench::trace::{self, Usage};
 use bench::workload::Workload;
 use bench::{cold, container, timer};
 
-use crate::Options;
+use crate::options::Options;
 use crate::table::Table;
 
 const TRACES: usize = 9;
@@ -31,7 +32,8 @@ pub(crate) fn added_time(options: &Options) -> Result<Table> {
             if comparable {
                 programs.push(launcher.path.clone());
             } else {
-                eprintln!(
+                let _ = writeln!(
+                    io::stderr(),
                     "{} is not timed on {}: its app did not get ${}",
                     launcher.name,
                     workload.name(),

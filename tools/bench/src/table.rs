@@ -1,5 +1,7 @@
 //! Prints figures with one column for each launcher.
 
+use std::io::{self, Write};
+
 pub(crate) struct Table {
     pub(crate) title: String,
     pub(crate) columns: Vec<String>,
@@ -30,22 +32,22 @@ impl Table {
             .map(|row| &*row.1)
     }
 
-    pub(crate) fn print(&self) {
+    pub(crate) fn print(&self) -> io::Result<()> {
         if self.rows.is_empty() || self.columns.is_empty() {
-            return;
+            return Ok(());
         }
-        print_line(&self.title, self.columns.iter().cloned());
+        print_line(&self.title, self.columns.iter().cloned())?;
         let cell = |figure: &Option<f64>| {
             figure.map_or("-".into(), |figure| format!("{figure:.*}", self.decimals))
         };
         for (label, figures) in &self.rows {
-            print_line(label, figures.iter().map(cell));
+            print_line(label, figures.iter().map(cell))?;
         }
-        println!();
+        writeln!(io::stdout())
     }
 }
 
-fn print_line(label: &str, cells: impl Iterator<Item = String>) {
+fn print_line(label: &str, cells: impl Iterator<Item = String>) -> io::Result<()> {
     let cells: Vec<_> = cells.map(|cell| format!(" {cell:>12}")).collect();
-    println!("{label:24}{}", cells.concat());
+    writeln!(io::stdout(), "{label:24}{}", cells.concat())
 }

@@ -1,5 +1,8 @@
 //! Packs built programs into a release. `make dist` builds them and runs this.
 
+// They panic once the reader has gone away.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod archive;
 mod base;
 mod contents;

@@ -14,6 +14,8 @@ use conformance::compare::{Difference, Image, Judge, Release, Verdict, generate,
 use conformance::record::{as_comments, record};
 use conformance::{Exit, Sandbox};
 
+use crate::log::log;
+
 /// Images between two lines of progress.
 const PROGRESS: u64 = 1000;
 
@@ -62,7 +64,7 @@ impl Compare {
         };
         let as_root = nix::unistd::geteuid().is_root();
         if !as_root {
-            eprintln!("SKIPPED permissions: running an image as another user needs root");
+            log!("SKIPPED permissions: running an image as another user needs root");
         }
         let jobs = self.jobs.map_or_else(thread::available_parallelism, Ok)?;
         let taken = AtomicU64::new(0);
@@ -88,7 +90,7 @@ impl Compare {
                 let verdict = verdict.with_context(|| format!("seed {seed}"))?;
                 let place = tally.add(seed, &verdict);
                 if tally.images % PROGRESS == 0 && tally.images < self.runs {
-                    eprintln!(
+                    log!(
                         "{} images so far, {} different",
                         tally.images,
                         tally.different()
@@ -133,7 +135,7 @@ impl Tally {
                 }
             }
             Verdict::Different(difference) => {
-                eprintln!("seed {seed} differs: {}", difference.kind());
+                log!("seed {seed} differs: {}", difference.kind());
                 let seeds = self.differences.entry(difference.kind()).or_default();
                 seeds.push(seed);
                 return seeds.len() - 1;
@@ -147,18 +149,18 @@ impl Tally {
     }
 
     fn print(&self) {
-        eprintln!("{:7} images", self.images);
-        eprintln!("{:7} as expected, with exit code 0", self.started);
-        eprintln!(
+        log!("{:7} images", self.images);
+        log!("{:7} as expected, with exit code 0", self.started);
+        log!(
             "{:7} as expected, with one or more of these rewrites and allowances",
             self.by_rule
         );
         for (kind, count) in &self.rules {
-            eprintln!("{count:11} {kind}");
+            log!("{count:11} {kind}");
         }
-        eprintln!("{:7} different", self.different());
+        log!("{:7} different", self.different());
         for (kind, seeds) in &self.differences {
-            eprintln!(
+            log!(
                 "{:11} {kind}; seeds {:?}",
                 seeds.len(),
                 &seeds[..seeds.len().min(5)]

@@ -1,11 +1,17 @@
 //! Runs cases against any launcher, records what it does, or compares it with another.
 
+// They panic once the reader has gone away.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod cases;
 mod compare;
+mod log;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use log::log;
 
 /// Black-box checks of a Cloud Native Buildpacks launcher
 #[derive(Parser)]
@@ -32,7 +38,7 @@ fn main() -> ExitCode {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            log!("error: {error:#}");
             ExitCode::from(2)
         }
     }
