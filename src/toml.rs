@@ -1,91 +1,21 @@
 //! Reads TOML as a stream of values, with no tree. The syntax is `toml_parser`'s.
 
 mod document;
+mod item;
 mod keys;
+mod mistake;
 mod scalar;
 
-use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use toml_parser::lexer::TokenKind;
-use toml_parser::{Expected, ParseError, Source, Span};
+use toml_parser::{ParseError, Source};
 
 use crate::limits;
-use crate::text::{add, text};
+use crate::text::text;
 use document::Document;
-
-/// A value. The contents of arrays and tables follow as values of their own.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Value<'a> {
-    String(Cow<'a, [u8]>),
-    Boolean(bool),
-    /// As Go prints it, or `None` for a float with more digits than can be sure to match.
-    Number(Option<Vec<u8>>),
-    DateTime,
-    Array,
-    Table,
-}
-
-/// A reader's own name for a table or array whose contents it wants.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Place(pub(crate) u8);
-
-impl Place {
-    /// Checked for mistakes, but not shown to the reader.
-    pub(crate) const IGNORED: Self = Self(0);
-    pub(crate) const ROOT: Self = Self(1);
-}
-
-/// A value, and where it stands.
-pub(crate) struct Item<'a, 'k> {
-    pub(crate) parent: Place,
-    /// Empty in an array.
-    pub(crate) key: &'k [u8],
-    pub(crate) value: Value<'a>,
-    /// The byte offset in the text.
-    pub(crate) offset: usize,
-}
-
-/// Takes an item, and returns the place of its contents or what is wrong with it.
-pub(crate) type Reader<'a, 'r> = &'r mut dyn FnMut(Item<'a, '_>) -> Result<Place, Vec<u8>>;
-
-/// What is wrong with a TOML text.
-#[derive(Debug)]
-pub struct Mistake {
-    /// The byte offset in the text.
-    pub offset: usize,
-    /// A phrase for the user. It may name a key, but never holds a value.
-    pub description: Vec<u8>,
-}
-
-impl Mistake {
-    fn new(offset: usize, description: &str) -> Self {
-        let description = description.as_bytes().to_vec();
-        Self {
-            offset,
-            description,
-        }
-    }
-
-    fn from_syntax(error: &ParseError) -> Self {
-        let mut description = error.description().as_bytes().to_vec();
-        let mut lead = ", expected";
-        for expected in error.expected().unwrap_or_default() {
-            match expected {
-                Expected::Literal("\n") => add!(&mut description, "%s a new line", lead),
-                Expected::Literal(text) => add!(&mut description, "%s `%s`", lead, text),
-                Expected::Description(text) => add!(&mut description, "%s %s", lead, text),
-                _ => {}
-            }
-            lead = " or";
-        }
-        let span = error.unexpected().or(error.context());
-        let offset = span.map_or(0, |span| span.start());
-        Self {
-            offset,
-            description,
-        }
-    }
-}
+pub(crate) use item::{Item, Place, Reader, Value};
+pub use mistake::Mistake;
+use mistake::TOO_DEEP;
 
 /// The number and the text of the line that holds `offset`.
 pub(crate) fn line_at(text: &[u8], offset: usize) -> (usize, &[u8]) {
@@ -101,8 +31,6 @@ pub(crate) fn line_at(text: &[u8], offset: usize) -> (usize, &[u8]) {
     }
     found
 }
-
-const TOO_DEEP: &str = "nested more than 80 levels deep, which is the limit";
 
 /// Go drops a UTF-16 byte-order mark, and reads on if UTF-8 follows. Offsets start after it.
 fn without_utf16_mark(bytes: &[u8]) -> &[u8] {
@@ -164,20 +92,4 @@ pub(crate) fn read<'a>(bytes: &'a [u8], reader: Reader<'a, '_>) -> Result<(), Mi
         }
     }
     Ok(())
-}
-
-fn raw(
-    text: &str,
-    span: Span,
-    kind: Option<toml_parser::decoder::Encoding>,
-) -> toml_parser::Raw<'_> {
-    let part = text.get(span.start()..span.end()).unwrap_or_default();
-    toml_parser::Raw::new_unchecked(part, kind, span)
-}
-
-fn into_bytes(text: Cow<'_, str>) -> Cow<'_, [u8]> {
-    match text {
-        Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
-        Cow::Owned(text) => Cow::Owned(text.into_bytes()),
-    }
 }

@@ -6,8 +6,10 @@ use toml_parser::decoder::Encoding;
 use toml_parser::parser::EventReceiver;
 use toml_parser::{ErrorSink, Span};
 
+use super::item::{Item, Place, Reader, Value, into_bytes};
 use super::keys::{Keys, ROOT, Shape};
-use super::{Item, Mistake, Place, Reader, TOO_DEEP, Value, into_bytes, raw, scalar};
+use super::mistake::{Mistake, TOO_DEEP};
+use super::scalar;
 use crate::limits;
 use crate::text::text;
 
@@ -211,4 +213,9 @@ impl EventReceiver for Document<'_, '_> {
             raw(self.text, span, None).decode_newline(errors);
         }
     }
+}
+
+fn raw(text: &str, span: Span, kind: Option<Encoding>) -> toml_parser::Raw<'_> {
+    let part = text.get(span.start()..span.end()).unwrap_or_default();
+    toml_parser::Raw::new_unchecked(part, kind, span)
 }

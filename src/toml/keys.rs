@@ -3,7 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use super::Place;
+use super::item::Place;
 use crate::names::Names;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use toml_parser::decoder::ScalarKind;
 use toml_parser::{ErrorSink, Raw};
 
-use super::{Value, into_bytes};
+use super::item::{Value, into_bytes};
 use crate::bytes::{concat, digits, parse_number, split_digits, split_once, split_while};
 use crate::text::{add, decimal};
 

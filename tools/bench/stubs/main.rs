@@ -5,7 +5,9 @@
 
 mod sys;
 
-fn run() -> ! {
+sys::entry_point!(run);
+
+extern "C" fn run() -> ! {
     if cfg!(stub = "app") {
         sys::exit(42)
     } else if cfg!(stub = "helper") {

@@ -1,6 +1,6 @@
 //! The entry point and three system calls.
 
-use core::arch::{asm, global_asm};
+use core::arch::asm;
 use core::ffi::CStr;
 
 #[cfg(target_arch = "x86_64")]
@@ -11,15 +11,16 @@ const WRITE: usize = NUMBERS[0];
 const EXECVE: usize = NUMBERS[1];
 const EXIT_GROUP: usize = NUMBERS[2];
 
-// The kernel aligns the stack as a call expects it.
-#[cfg(target_arch = "x86_64")]
-global_asm!(".globl _start", "_start: call {}", sym start);
-#[cfg(target_arch = "aarch64")]
-global_asm!(".globl _start", "_start: bl {}", sym start);
-
-extern "C" fn start() -> ! {
-    crate::run()
+/// Makes `$main` the entry point. The kernel aligns the stack as a call expects it.
+macro_rules! entry_point {
+    ($main:path) => {
+        #[cfg(target_arch = "x86_64")]
+        core::arch::global_asm!(".globl _start", "_start: call {}", sym $main);
+        #[cfg(target_arch = "aarch64")]
+        core::arch::global_asm!(".globl _start", "_start: bl {}", sym $main);
+    };
 }
+pub(crate) use entry_point;
 
 pub fn write(fd: usize, bytes: &[u8]) {
     // SAFETY: the kernel only reads the slice.

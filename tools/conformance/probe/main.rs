@@ -10,6 +10,8 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 use std::os::unix::ffi::OsStrExt;
 
+sys::entry_point!(run);
+
 fn run(argv: &[&[u8]], environment: Vec<&[u8]>) -> i32 {
     let report = match argv.get(1).copied() {
         Some(b"--state") => process_state(),

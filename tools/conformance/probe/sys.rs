@@ -22,20 +22,24 @@ unsafe extern "C" {
     fn waitpid(pid: c_int, status: *mut c_int, options: c_int) -> c_int;
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn main(
-    _: c_int,
-    argv: *const *const c_char,
-    envp: *const *const c_char,
-) -> c_int {
-    // SAFETY: the C library passes two such lists, and nothing here changes them.
-    let (argv, environment) = unsafe { (strings(argv), strings(envp)) };
-    crate::run(&argv, environment)
+/// Makes `$run` the C `main`, which gets the arguments and the environment.
+macro_rules! entry_point {
+    ($run:path) => {
+        #[allow(unsafe_code)]
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn main(_: i32, argv: $crate::sys::List, envp: $crate::sys::List) -> i32 {
+            // SAFETY: the C library passes two such lists, and nothing here changes them.
+            unsafe { $run(&$crate::sys::strings(argv), $crate::sys::strings(envp)) }
+        }
+    };
 }
+pub(crate) use entry_point;
+
+pub(crate) type List = *const *const c_char;
 
 /// # Safety
 /// `list` is a null-terminated array of C strings that live as long as the process.
-unsafe fn strings(list: *const *const c_char) -> Vec<&'static [u8]> {
+pub(crate) unsafe fn strings(list: List) -> Vec<&'static [u8]> {
     (0..usize::MAX)
         // SAFETY: reading stops at the terminator.
         .map(|index| unsafe { *list.add(index) })

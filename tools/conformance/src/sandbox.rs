@@ -4,7 +4,9 @@
 //! reads a request on stdin and answers on stdout. Any number of threads may share a [`Sandbox`].
 
 mod emulator;
+mod error;
 mod process;
+mod request;
 mod root;
 mod streams;
 mod supervisor;
@@ -13,32 +15,18 @@ mod tree;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fmt, io};
+use std::{env, io};
 
 use anyhow::{Context, ensure};
-use serde::{Deserialize, Serialize};
 
 use crate::{Case, Outcome};
+pub use error::Error;
+use request::Request;
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Sandbox {
     launcher: PathBuf,
     emulator: Option<PathBuf>,
-}
-
-#[derive(Debug, Deserialize, Serialize)]
-pub enum Error {
-    /// This machine lacks a privilege or a tool.
-    Unavailable(String),
-    /// The case or the launcher cannot be set up.
-    Failed(String),
-}
-
-#[derive(Deserialize, Serialize)]
-struct Request {
-    sandbox: Sandbox,
-    case: Case,
-    terminal: Option<PathBuf>,
 }
 
 impl Sandbox {
@@ -72,7 +60,8 @@ impl Sandbox {
 
     fn request(&self, case: &Case, terminal: Option<PathBuf>) -> Result<Outcome, Error> {
         ask(&Request {
-            sandbox: self.clone(),
+            launcher: self.launcher.clone(),
+            emulator: self.emulator.clone(),
             case: case.clone(),
             terminal,
         })?
@@ -121,25 +110,3 @@ fn server() -> io::Result<PathBuf> {
         |folder| folder.with_file_name("conformance"),
     ))
 }
-
-/// An error for a step that a machine may forbid.
-fn unavailable(what: &str, cause: impl fmt::Display) -> Error {
-    Error::Unavailable(format!("{what}: {cause}"))
-}
-
-impl From<anyhow::Error> for Error {
-    fn from(error: anyhow::Error) -> Self {
-        error
-            .downcast()
-            .unwrap_or_else(|other| Self::Failed(format!("{other:#}")))
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Unavailable(text) | Self::Failed(text)) = self;
-        f.write_str(text)
-    }
-}
-
-impl std::error::Error for Error {}

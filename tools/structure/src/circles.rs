@@ -17,7 +17,7 @@ pub(crate) fn describe(modules: &Modules, imports: &Imports) -> Vec<String> {
         let depth = from.iter().zip(to).take_while(|(a, b)| a == b).count();
         let part = |module: &Segments| module.iter().take(depth + 1).cloned().collect();
         let file = |module| modules[module].file.display();
-        let names = Vec::from_iter(names.iter().map(String::as_str)).join(", ");
+        let names = names.iter().cloned().collect::<Vec<_>>().join(", ");
         let level = levels.entry(&from[..depth]).or_default();
         let lines = level.entry((part(from), part(to))).or_default();
         lines.push(format!("  {} -> {}: {names}\n", file(from), file(to)));
@@ -38,7 +38,7 @@ fn circles_in(level: &Level) -> Vec<String> {
     }
     let name = |part: &Segments| [&["crate".to_owned()], &part[..]].concat().join("::");
     let describe = |(members, lines): (BTreeSet<&Segments>, String)| {
-        let members = Vec::from_iter(members.into_iter().map(name)).join(", ");
+        let members = members.into_iter().map(name).collect::<Vec<_>>().join(", ");
         format!("a circle of {members}:\n{lines}")
     };
     circles.into_iter().map(describe).collect()

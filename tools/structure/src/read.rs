@@ -15,7 +15,7 @@ pub(crate) fn crate_at(root: &Path, load: &dyn Fn(&Path) -> Option<String>) -> M
         load,
         modules: Modules::new(),
     };
-    reader.file(Vec::new(), root, folder_of(root));
+    reader.file(&Vec::new(), root, folder_of(root));
     reader.modules
 }
 
@@ -39,16 +39,16 @@ struct Place<'a> {
 }
 
 impl Reader<'_> {
-    fn file(&mut self, path: Segments, file: &Path, folder: &Path) {
+    fn file(&mut self, path: &Segments, file: &Path, folder: &Path) {
         let text = (self.load)(file).unwrap_or_else(|| panic!("cannot read {}", file.display()));
         let tokens = text
             .parse()
             .unwrap_or_else(|error| panic!("{}: {error}", file.display()));
-        let module = self.module(&path);
+        let module = self.module(path);
         file.clone_into(&mut module.file);
-        module.owner.clone_from(&path);
+        module.owner.clone_from(path);
         let place = Place {
-            module: &path,
+            module: path,
             folder,
             top: true,
         };
@@ -114,11 +114,11 @@ impl Reader<'_> {
             return self.tokens(body.stream(), place);
         }
         if files.is_empty() {
-            return self.file(path, &folder.with_extension("rs"), &folder);
+            return self.file(&path, &folder.with_extension("rs"), &folder);
         }
         for named in files {
             let named = folder_of(&file).join(named);
-            self.file(path.clone(), &named, folder_of(&named));
+            self.file(&path, &named, folder_of(&named));
         }
     }
 

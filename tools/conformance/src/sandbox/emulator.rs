@@ -11,8 +11,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use nix::mount::{MsFlags, mount};
 
+use super::error::unavailable;
 use super::root::MOUNT_POINT;
-use super::unavailable;
 
 /// An ELF header up to its CPU.
 type Magic = [u8; 20];

@@ -9,7 +9,7 @@ use nix::sys::stat::{Mode, umask};
 use nix::sys::statvfs::{FsFlags, statvfs};
 use nix::unistd::{chdir, chroot};
 
-use super::unavailable;
+use super::error::unavailable;
 
 /// Any folder serves, since the mount is private. Nothing below it is needed afterwards.
 pub(super) const MOUNT_POINT: &str = "/proc";

@@ -13,8 +13,10 @@ use nix::sys::signal::{Signal, kill};
 use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid, waitpid};
 use nix::unistd::{Pid, getegid, geteuid};
 
+use super::error::{Error, unavailable};
+use super::request::Request;
 use super::streams::{self, Streams};
-use super::{Error, Request, emulator, process, root, tree, unavailable};
+use super::{emulator, process, root, tree};
 use crate::{Case, Exit, Outcome, sys};
 
 const POLL: Duration = Duration::from_millis(2);
@@ -23,9 +25,10 @@ const EMULATOR_SLOWDOWN: u32 = 4;
 
 pub(super) fn run(request: &Request) -> Result<Outcome> {
     let Request {
-        sandbox,
+        emulator,
         case,
         terminal,
+        ..
     } = request;
     if case.uid.is_some() && !geteuid().is_root() {
         bail!(Error::Unavailable("a case with `uid` needs root".into()));
@@ -37,7 +40,7 @@ pub(super) fn run(request: &Request) -> Result<Outcome> {
         .transpose()?;
     let streams = Streams::open(case, terminal.as_deref())?;
     let pid = start(request, &streams)?;
-    let slowdown = if sandbox.is_emulated() {
+    let slowdown = if emulator.is_some() {
         EMULATOR_SLOWDOWN
     } else {
         1
@@ -49,7 +52,7 @@ pub(super) fn run(request: &Request) -> Result<Outcome> {
 /// Returns once the launcher is running.
 fn start(request: &Request, streams: &Streams) -> Result<Pid> {
     // A private binfmt_misc belongs to a user namespace, so with an emulator root needs one too.
-    let own_users = !geteuid().is_root() || request.sandbox.is_emulated();
+    let own_users = !geteuid().is_root() || request.emulator.is_some();
     let mut namespaces = CloneFlags::CLONE_NEWNS | CloneFlags::CLONE_NEWPID;
     namespaces.set(CloneFlags::CLONE_NEWUSER, own_users);
 
@@ -80,11 +83,11 @@ fn start(request: &Request, streams: &Streams) -> Result<Pid> {
 }
 
 fn become_launcher(request: &Request, streams: &Streams) -> Result<Infallible> {
-    let Request { sandbox, case, .. } = request;
-    let programs = tree::Programs::open(sandbox, case)?;
+    let Request { launcher, case, .. } = request;
+    let programs = tree::Programs::open(request)?;
     root::detach_mounts()?;
-    if let Some(emulator) = &sandbox.emulator {
-        emulator::register(emulator, &sandbox.launcher)?;
+    if let Some(emulator) = &request.emulator {
+        emulator::register(emulator, launcher)?;
     }
     // Filling the root from inside keeps a case's paths and links away from the host's files.
     root::enter(&programs.mounted)?;

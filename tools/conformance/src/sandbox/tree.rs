@@ -10,7 +10,8 @@ use nix::sys::stat::Mode;
 use nix::sys::statvfs::{FsFlags, fstatvfs};
 use nix::unistd::mkfifo;
 
-use super::{Sandbox, unavailable};
+use super::error::unavailable;
+use super::request::Request;
 use crate::case::{LAUNCHER, Shell};
 use crate::{Case, bytes};
 
@@ -28,8 +29,8 @@ pub(super) struct Programs {
 }
 
 impl Programs {
-    pub(super) fn open(sandbox: &Sandbox, case: &Case) -> Result<Self> {
-        let launcher = &*sandbox.launcher;
+    pub(super) fn open(request: &Request) -> Result<Self> {
+        let (launcher, case) = (&*request.launcher, &request.case);
         let mut this = Self {
             mounted: Vec::new(),
             copied: Vec::new(),
@@ -44,7 +45,7 @@ impl Programs {
         // `--explain` reads programs without running them, and refuses those for another CPU.
         // The launcher is the only one at hand for the emulated CPU.
         let explains = case.argv.get(1).is_some_and(|word| word == "--explain");
-        let stand_in = (explains && sandbox.is_emulated()).then_some(launcher);
+        let stand_in = (explains && request.emulator.is_some()).then_some(launcher);
         match stand_in {
             Some(program) => this.add(PROBE_PATH, program, case)?,
             None => this.copied.push((PROBE_PATH, Box::new(PROBE))),

@@ -1,6 +1,6 @@
 //! Images that Go refuses.
 
-use super::Rewritten;
+use super::rewritten::Rewritten;
 use crate::compare::generate::tree::LINKED_FILE;
 
 pub(super) fn infer_platform_api(this: &mut Rewritten) {

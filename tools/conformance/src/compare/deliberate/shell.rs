@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::Rewritten;
+use super::rewritten::Rewritten;
 use crate::bytes;
 use crate::case::Content;
 use crate::compare::generate::words::UNPARSABLE;
@@ -103,17 +103,6 @@ pub(super) fn drop_profiles_on_path(this: &mut Rewritten) {
     for path in paths.iter().filter(|path| path.ends_with("/bin/.profile")) {
         this.rename(path, None);
     }
-}
-
-/// So can Bash's messages.
-pub(super) fn with_profile_in_full(stderr: &str) -> String {
-    let lines = stderr
-        .split_inclusive('\n')
-        .map(|line| match line.strip_prefix(".profile: ") {
-            Some(rest) => format!("./.profile: {rest}"),
-            None => line.replace(": .profile: ", ": ./.profile: "),
-        });
-    lines.collect()
 }
 
 /// Go ends its script with `exec bash`, which consults the shell's table before `PATH`.
