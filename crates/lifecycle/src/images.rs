@@ -15,8 +15,7 @@ use cnb_oci::image::Image;
 use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
 use cnb_oci::registry::Registries;
-use cnb_spec::api::Phase;
-use cnb_spec::platform::{ImageReport, RunImageNames};
+use cnb_spec::platform::{ImageReport, Phase, RunImageNames};
 
 use self::daemon::Daemon;
 use self::layout::Layouts;
@@ -71,13 +70,10 @@ impl Images {
             complete: Memo::default(),
             writable: Memo::default(),
         };
-        let mut names: Vec<_> = inputs.cache_image.as_deref().into_iter().collect();
+        let always = [&inputs.cache_image, &inputs.build_image];
+        let mut names: Vec<_> = always.into_iter().flatten().map(String::as_str).collect();
         if images.are_in_a_registry() {
-            let others = [
-                &inputs.previous_image,
-                &inputs.run_image,
-                &inputs.build_image,
-            ];
+            let others = [&inputs.previous_image, &inputs.run_image];
             names.extend(others.into_iter().flatten().map(String::as_str));
             names.extend(inputs.run_image_choices.iter().flat_map(RunImageNames::all));
             names.extend(inputs.tags());

@@ -31,13 +31,25 @@ pub(crate) struct Shipped {
     pub(crate) diff_id: Digest,
     /// Of the uncompressed tar.
     pub(crate) size: u64,
-    pub(crate) in_image: Option<Taken>,
-    pub(crate) in_cache: Option<Result<Taken>>,
+    pub(crate) in_image: Option<Placed>,
+    pub(crate) in_cache: Option<Result<Placed>>,
 }
 
-pub(crate) struct Taken {
+pub(crate) struct Placed {
     pub(crate) layer: Layer,
     pub(crate) reused: bool,
+}
+
+impl Placed {
+    pub(crate) fn reused(layer: Layer) -> Self {
+        let reused = true;
+        Self { layer, reused }
+    }
+
+    pub(crate) fn added(layer: Layer) -> Self {
+        let reused = false;
+        Self { layer, reused }
+    }
 }
 
 /// One result for each job, in order. It is an error if the layer could not be packed, or the
@@ -78,8 +90,8 @@ struct Shipment<'a> {
     packer: &'a Packer,
     image: Option<&'a dyn Destination>,
     cache: Option<&'a dyn Destination>,
-    in_image: Option<Taken>,
-    in_cache: Option<Result<Taken>>,
+    in_image: Option<Placed>,
+    in_cache: Option<Result<Placed>>,
 }
 
 impl Shipment<'_> {
@@ -109,7 +121,7 @@ impl Shipment<'_> {
         let diff_id = self.packer.read(self.listing, None, None)?.diff_id;
         let ask = |destination: Option<&dyn Destination>| {
             let layer = destination.map_or(Ok(None), |it| it.reuse(&diff_id))?;
-            Ok::<_, Error>(layer.map(|layer| Taken {
+            Ok::<_, Error>(layer.map(|layer| Placed {
                 layer,
                 reused: true,
             }))
@@ -123,11 +135,11 @@ impl Shipment<'_> {
 
         // What one has compressed is not compressed again. If that fails, it is packed after all.
         match (self.lacking(), &self.in_image, &self.in_cache) {
-            ([_, Some(Form::Gzip)], Some(Taken { layer, .. }), _) if is_gzip(layer) => {
+            ([_, Some(Form::Gzip)], Some(Placed { layer, .. }), _) if is_gzip(layer) => {
                 self.in_cache = self.lend(layer, self.cache).map(Ok);
             }
             // Only reading a cache's blob shows that it is the layer that the cache says it is.
-            ([Some(Form::Gzip), _], _, Some(Ok(Taken { layer, .. })))
+            ([Some(Form::Gzip), _], _, Some(Ok(Placed { layer, .. })))
                 if is_gzip(layer) && layer.read(|_| Ok(())).is_ok() =>
             {
                 self.in_image = self.lend(layer, self.image);
@@ -137,14 +149,14 @@ impl Shipment<'_> {
         Ok(diff_id)
     }
 
-    fn lend(&self, layer: &Layer, to: Option<&dyn Destination>) -> Option<Taken> {
+    fn lend(&self, layer: &Layer, to: Option<&dyn Destination>) -> Option<Placed> {
         self.give(Packed::Gzip(layer.clone()), to?).ok()
     }
 
-    fn give(&self, packed: Packed, to: &dyn Destination) -> Result<Taken> {
+    fn give(&self, packed: Packed, to: &dyn Destination) -> Result<Placed> {
         self.packer.check()?;
         let layer = to.add(self.name, packed)?;
-        Ok(Taken {
+        Ok(Placed {
             layer,
             reused: false,
         })

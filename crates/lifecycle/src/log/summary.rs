@@ -48,7 +48,8 @@ pub(crate) fn print_layers(layers: &[LayerRow]) {
     );
 }
 
-fn print<const N: usize>(titles: [&str; N], rows: Vec<[String; N]>) {
+/// A table under its titles, unless it has no rows.
+pub(crate) fn print<const N: usize>(titles: [&str; N], rows: Vec<[String; N]>) {
     if !rows.is_empty() {
         info!(
             "\n{}",

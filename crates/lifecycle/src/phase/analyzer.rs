@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use cnb_oci::image::config::Platform;
 use cnb_oci::threads;
-use cnb_spec::api::Phase;
 use cnb_spec::buildpack::Group;
-use cnb_spec::platform::{Analyzed, Exported, ImageId, RunImage, Target};
+use cnb_spec::platform::{Analyzed, Exported, ImageId, Phase, RunImage, Target};
 use cnb_spec::{json, labels};
 
 use super::restorer;

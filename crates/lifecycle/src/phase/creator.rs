@@ -46,7 +46,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
         restorer::restore(inputs, &group, &analyzed.metadata, cache)?;
     }
     log::phase("BUILDING");
-    let timings = builder::build(inputs, &group, plan, &analyzed)?;
+    let timings = builder::build_group(inputs, &group, plan, &analyzed, &mut |_, _| {})?;
     log::phase("EXPORTING");
     let build = exporter::Build {
         group: &group,

@@ -3,6 +3,7 @@
 mod caching;
 mod config;
 mod entry;
+mod extended;
 mod own_sboms;
 mod plan;
 mod record;
@@ -11,21 +12,22 @@ mod sending;
 
 use cnb_oci::threads;
 use cnb_spec::buildpack::{BomEntry, BuildMetadata, BuildToml, Group, GroupEntry};
-use cnb_spec::platform::{Analyzed, BuildReport, Report};
+use cnb_spec::platform::{BuildReport, Report};
 use cnb_spec::toml;
 
 use self::config::Settings;
+use self::extended::Extended;
 pub(crate) use self::plan::Build;
 use self::plan::Plan;
 use self::sending::Outcome;
 use crate::cache::Cache;
 use crate::error::{Code, Context, Result};
 use crate::images::Images;
-use crate::inputs::Inputs;
+use crate::inputs::{Inputs, experimental};
 use crate::layer::AppTime;
 use crate::log::summary::{self, LayerRow};
 use crate::log::{self, Level};
-use crate::{buildpack, files, modes};
+use crate::{buildpack, files};
 
 /// The phase as a program, after the drop from root.
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
@@ -33,7 +35,9 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let analyzed = &files::read_analyzed(&inputs.analyzed_path)?;
     let group = &buildpack::read_group(&inputs.group_path)?;
     buildpack::verify_apis(group)?;
-    refuse_extended_run_image(inputs, analyzed)?;
+    if Extended::exists(inputs) {
+        experimental::guard_extensions(inputs.api)?;
+    }
     let run_name = || {
         images
             .run_image(inputs)
@@ -57,19 +61,6 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
         app_time,
     };
     summary::print_layers(&export(inputs, images, &build, cache.as_ref())?);
-    Ok(())
-}
-
-/// Leaving out an extension's layers would give an image that only looks right.
-fn refuse_extended_run_image(inputs: &Inputs, analyzed: &Analyzed) -> Result<()> {
-    let folder = inputs.extended_dir.join("run");
-    let has_layers = folder
-        .read_dir()
-        .is_ok_and(|mut entries| entries.next().is_some());
-    let is_extended = has_layers || analyzed.run_image.as_ref().is_some_and(|it| it.extend);
-    if inputs.api.extends_run_images() && is_extended {
-        return Err(modes::no_extensions(folder.display()).failed_to("export", Code::Export));
-    }
     Ok(())
 }
 
@@ -109,6 +100,7 @@ pub(crate) fn export(
             .check_launch_cache()
             .failed_to("create launch cache", Code::Failed)?;
     }
+    let extended = Extended::read(inputs, build.analyzed, &build.base.image)?;
     let run_names = run_image::names(inputs, build.analyzed)?;
     let mut record = run_image::record(inputs, images, build.base, run_names)?;
     let staged = cache.and_then(|cache| Some((cache, caching::or_warn(cache.stage())?)));
@@ -128,18 +120,18 @@ pub(crate) fn export(
 
         let buildpacks = plan.buildpacks.clone();
         let to_cache = staged.as_ref().map(|(_, destination)| &**destination);
-        let outcomes = sending::send(
+        let (of_extensions, outcomes) = sending::send(
             inputs,
             images,
             build.base,
             previous.as_deref(),
-            plan,
+            (&extended, plan),
             to_cache,
         )?;
         record::fill(&mut record, buildpacks, &outcomes);
         let image = config::image(
             inputs,
-            build.base,
+            extended.apply(build.base, &of_extensions)?,
             &outcomes,
             &settings,
             (&record, &metadata, &project),
@@ -153,16 +145,18 @@ pub(crate) fn export(
                 build: report,
                 image,
             },
+            of_extensions,
             outcomes,
         ))
     };
-    let (report, outcomes) = save().failed_to("export", Code::Export)?;
+    let (report, of_extensions, outcomes) = save().failed_to("export", Code::Export)?;
     files::write_report(&inputs.report_path, &report)
         .failed_to("write export report", Code::Export)?;
     if let Some((cache, _)) = &staged {
         caching::or_warn(caching::commit(cache, build.group, &outcomes));
     }
-    Ok(outcomes.iter().filter_map(Outcome::row).collect())
+    let rows = outcomes.iter().filter_map(Outcome::row);
+    Ok(extended.rows(&of_extensions).chain(rows).collect())
 }
 
 fn build_report(inputs: &Inputs, group: &Group) -> Result<BuildReport> {

@@ -1,9 +1,9 @@
 //! The restorer: gives each buildpack back what the previous image and the cache keep for it.
 
+mod base_images;
 mod data;
 mod decision;
 mod metadata;
-mod run_image;
 mod sbom;
 
 use cnb_spec::buildpack::Group;
@@ -23,7 +23,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     buildpack::verify_apis(&group)?;
     let previous = match files::read_analyzed(&inputs.analyzed_path) {
         Ok(mut analyzed) => {
-            run_image::update(&mut analyzed, inputs, images, &group)?;
+            base_images::update(&mut analyzed, inputs, images, &group)?;
             files::write_analyzed(&inputs.analyzed_path, &analyzed)
                 .failed_to("write analyzed metadata", Code::Failed)?;
             analyzed.metadata

@@ -86,7 +86,7 @@ fn job(folder: &Path, may_be_unchanged: bool) -> Job {
     }
 }
 
-fn both(job: Job, image: &Store, cache: &Store) -> (Taken, Result<Taken>) {
+fn both(job: Job, image: &Store, cache: &Store) -> (Placed, Result<Placed>) {
     let shipped = ship(vec![job], image, Some(cache)).remove(0).unwrap();
     (shipped.in_image.unwrap(), shipped.in_cache.unwrap())
 }

@@ -15,7 +15,6 @@ use crate::app_image::LAUNCHER;
 use crate::app_image::identity::{Identity, Kind};
 use crate::error::{Context, Error, Result};
 use crate::images::config::{self, ImageConfig, Runtime};
-use crate::images::stored::Found;
 use crate::inputs::Inputs;
 
 /// What can be refused before any layer is packed.
@@ -88,13 +87,11 @@ fn created(inputs: &Inputs) -> Result<String> {
 
 pub(super) fn image(
     inputs: &Inputs,
-    base: &Found,
+    (mut image, mut config): (Image, ImageConfig),
     outcomes: &[Outcome],
     settings: &Settings,
     (record, metadata, project): (&Exported, &BuildMetadata, &ProjectMetadata),
 ) -> Result<Image> {
-    let mut image = base.image.clone();
-    let mut config = ImageConfig::of(&image).context(&base.id)?;
     for outcome in outcomes {
         if let Some(layer) = &outcome.in_image {
             image.layers.push(layer.clone());

@@ -4,12 +4,13 @@ use cnb_oci::image::layer::Layer;
 use cnb_oci::{Digest, threads};
 
 use super::entry::{Entry, Role};
+use super::extended::Extended;
 use super::plan::Plan;
 use crate::error::{Context, Error, Result};
 use crate::images::stored::Found;
 use crate::images::{Images, REQUESTS_AT_ONCE};
 use crate::inputs::Inputs;
-use crate::layer::upload::{self, Destination, Shipped};
+use crate::layer::upload::{self, Destination, Placed, Shipped};
 use crate::log::summary::LayerRow;
 
 /// What became of a planned layer.
@@ -26,9 +27,9 @@ pub(super) fn send(
     images: &Images,
     base: &Found,
     previous: Option<&Found>,
-    Plan { entries, jobs, .. }: Plan,
+    (extended, Plan { entries, jobs, .. }): (&Extended, Plan),
     cache: Option<&dyn Destination>,
-) -> Result<Vec<Outcome>> {
+) -> Result<(Vec<Placed>, Vec<Outcome>)> {
     let destination = &*images.destination(&inputs.image, base, previous)?;
     let keep = |entry: &Entry| {
         let kept = entry
@@ -39,10 +40,21 @@ pub(super) fn send(
             .context(format_args!("reusing layer: '{}'", entry.id))
     };
     let keep_all = || threads::map(REQUESTS_AT_ONCE, &entries, keep);
-    let (shipped, (kept, base_sent)) = threads::join(
+    let extend = || {
+        threads::map(threads::cores(), &extended.layers, |it| {
+            it.add_to(destination)
+        })
+    };
+    let (shipped, ((kept, of_extensions), base_sent)) = threads::join(
         || upload::ship(jobs, destination, cache),
-        || threads::join(keep_all, || images.send_base(&inputs.image, base)),
+        || {
+            threads::join(
+                || (keep_all(), extend()),
+                || images.send_base(&inputs.image, base),
+            )
+        },
     );
+    let of_extensions = of_extensions.into_iter().collect::<Result<_>>()?;
     let mut shipped = shipped.into_iter();
     let mut outcomes = Vec::new();
     for (entry, kept) in entries.into_iter().zip(kept) {
@@ -60,7 +72,7 @@ pub(super) fn send(
         });
     }
     base_sent.context("copying the run image")?;
-    Ok(outcomes)
+    Ok((of_extensions, outcomes))
 }
 
 fn keep(
