@@ -10,8 +10,9 @@ mod download;
 mod health;
 mod known_blobs;
 mod manifests;
+mod old_constructors;
+mod options;
 mod ping;
-pub(crate) mod program;
 mod repository;
 mod retry;
 mod scheme;
@@ -19,73 +20,55 @@ mod source;
 mod tags;
 mod upload;
 
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use self::connection::Connection;
 pub use self::download::Download;
 use self::known_blobs::Ledger;
-use self::program::Program;
+pub use self::options::{Network, Options, Workload};
 use self::repository::Registry;
 pub use self::repository::Repository;
 pub(crate) use self::tags::Parts;
-use crate::auth::keychain;
 use crate::auth::keychain::Keychain;
 use crate::error::Result;
 use crate::memo::Memo;
 use crate::net::http::Waits;
+pub use crate::net::settings::{Conventions, Names};
 use crate::net::tls::Trust;
+#[doc(hidden)]
 pub use crate::net::tls::tls_config;
-use crate::net::variables;
-use crate::place::Reference;
-
-/// How to trust registries.
-#[derive(Clone, Debug, Default)]
-pub struct Network {
-    /// Hosts that may be reached over plain HTTP or with an unverified certificate.
-    pub insecure_registries: Vec<String>,
-    /// PEM files of certificate authorities to trust besides the system's.
-    pub ca_files: Vec<PathBuf>,
-}
+use crate::reference::Reference;
 
 /// The connections of one run, made when first needed and shared between threads.
 pub struct Registries {
-    program: Program,
-    insecure: Vec<String>,
-    trust: Trust,
+    options: Options,
+    trust: Arc<Trust>,
     keychain: Arc<Keychain>,
     by_host: Memo<String, Arc<Registry>>,
 }
 
 impl Registries {
-    pub fn new(network: Network) -> Self {
-        Self::of(Program::Fleet, network, variables::text(keychain::VARIABLE))
-    }
-
-    /// With the rules of Go's lifecycle. `registry_auth` is the text of `CNB_REGISTRY_AUTH`.
-    pub fn for_lifecycle(insecure: &[String], registry_auth: Option<&str>) -> Result<Self> {
-        let network = Network {
-            insecure_registries: insecure.to_vec(),
-            ca_files: Vec::new(),
-        };
-        let registries = Self::of(
-            Program::Lifecycle,
-            network,
-            registry_auth.map(str::to_owned),
-        );
-        registries.keychain.headers()?;
-        Waits::from_environment()?;
-        Ok(registries)
-    }
-
-    fn of(program: Program, network: Network, registry_auth: Option<String>) -> Self {
+    /// Sends nothing. A bad setting is reported when it is first needed, or by [`Self::check`].
+    pub fn with_options(options: Options) -> Self {
+        let Options {
+            conventions, names, ..
+        } = options;
         Self {
-            program,
-            insecure: network.insecure_registries,
-            trust: Trust::new(program, network.ca_files),
-            keychain: Arc::new(Keychain::new(program, registry_auth)),
+            trust: Arc::new(Trust::new(conventions, options.network.ca_files.clone())),
+            keychain: Arc::new(Keychain::new(
+                conventions,
+                names,
+                options.auth_headers.clone(),
+            )),
             by_host: Memo::default(),
+            options,
         }
+    }
+
+    /// Fails if the headers or the time-out's variable cannot be understood.
+    pub fn check(&self) -> Result<()> {
+        self.keychain.headers()?;
+        Waits::from_variable(self.options.names.timeout_variable).map(drop)
     }
 
     /// For a process that is about to become another user: reads every file of logins and
@@ -112,10 +95,9 @@ impl Registries {
 
     fn registry(&self, host: &str) -> Result<Arc<Registry>> {
         self.by_host.get(host.to_owned(), || {
-            let insecure = scheme::is_listed(host, &self.insecure, self.program);
             let keychain = Arc::clone(&self.keychain);
             Ok(Arc::new(Registry {
-                connection: Connection::new(host, self.program, insecure, &self.trust, keychain)?,
+                connection: Connection::new(host, &self.options, &self.trust, keychain)?,
                 ledger: Ledger::default(),
                 sources: Mutex::default(),
             }))

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::credential::{Credential, field, text};
+use super::credential::{Credential, field, word};
 use crate::error::Result;
 use crate::json;
 use crate::limits;
+use crate::net::settings::Conventions;
 use crate::net::variables;
 use crate::reference::{DOCKER_HUB, canonical_host};
-use crate::registry::program::Program;
 use crate::text::without_bom;
 
 /// The name under which Docker keeps Docker Hub's login.
@@ -30,11 +30,11 @@ pub(crate) enum Helper<'a> {
 }
 
 /// Those that exist, the foremost first, or what is wrong with them.
-pub(crate) fn read_all(program: Program) -> Vec<Result<Config, String>> {
+pub(crate) fn read_all(conventions: Conventions) -> Vec<Result<Config, String>> {
     let under =
         |variable, default| variables::path(variable).or_else(|| variables::in_home(default));
     let file = |path: Option<PathBuf>| Config::read(&path?).transpose();
-    let inline = variables::text(INLINE_VARIABLE);
+    let inline = variables::text(INLINE_VARIABLE).filter(|it| !it.trim().is_empty());
     let inline = inline.map(|text| Config::parse(INLINE_VARIABLE.to_owned(), text.as_bytes()));
     let docker = under("DOCKER_CONFIG", ".docker").map(|it| it.join("config.json"));
     let mut configs = vec![
@@ -42,7 +42,7 @@ pub(crate) fn read_all(program: Program) -> Vec<Result<Config, String>> {
         inline,
         file(docker),
     ];
-    if program.follows_go() {
+    if conventions == Conventions::Go {
         configs.rotate_left(1);
     }
     let session = variables::path("XDG_RUNTIME_DIR").map_or_else(
@@ -86,11 +86,11 @@ impl Config {
         let mut own: Vec<_> = self.list("credHelpers").collect();
         own.retain(|(key, _)| namespace(key, host) == Some(""));
         let own = own.into_iter().min_by_key(|(key, _)| *key != server(host));
-        match own.and_then(|(_, name)| name.as_str()) {
+        match own.and_then(|(_, name)| name.as_str()).map(str::trim) {
             // An empty name exempts the registry from `credsStore`.
             Some("") => None,
             Some(name) => Some(Helper::Own(name)),
-            None => text(&self.document, "credsStore").map(Helper::Shared),
+            None => word(&self.document, "credsStore").map(Helper::Shared),
         }
     }
 
@@ -133,6 +133,7 @@ impl Config {
 /// The path that a key of this host is limited to. That of a URL is the API's, as is `v1` or `v2`.
 fn namespace<'a>(key: &'a str, host: &str) -> Option<&'a str> {
     let path = key
+        .trim()
         .split_once('/')
         .map_or("", |(_, path)| path.trim_end_matches('/'));
     let is_whole_host = key.contains("://") || matches!(path, "v1" | "v2");

@@ -7,20 +7,20 @@ use std::time::Instant;
 use serde_json::Value;
 
 pub(crate) use super::credential::Credential;
+use super::credential::trim;
 use super::docker_config::{Config, Helper};
 use super::{docker_config, helper};
 use crate::error::{Error, Result};
 use crate::json;
 use crate::memo::lock;
+use crate::net::settings::{Conventions, Names};
 use crate::reference::canonical_host;
-use crate::registry::program::Program;
-
-pub(crate) const VARIABLE: &str = "CNB_REGISTRY_AUTH";
 
 pub(crate) struct Keychain {
-    program: Program,
-    /// The text of [`VARIABLE`].
-    variable: Option<String>,
+    conventions: Conventions,
+    names: Names,
+    /// A JSON object from registry to `Authorization` header.
+    headers: Option<String>,
     state: Mutex<State>,
 }
 
@@ -38,6 +38,8 @@ struct State {
 struct Answer {
     login: Result<Option<Credential>, String>,
     is_stale: bool,
+    /// A helper that has hung once is not waited for again.
+    has_hung: bool,
 }
 
 #[derive(Default)]
@@ -51,38 +53,56 @@ pub(crate) struct Found {
 }
 
 impl Keychain {
-    pub(crate) fn new(program: Program, variable: Option<String>) -> Self {
+    pub(crate) fn new(conventions: Conventions, names: Names, headers: Option<String>) -> Self {
         Self {
-            program,
-            variable: variable.filter(|text| !text.is_empty()),
+            conventions,
+            names,
+            headers: headers.filter(|text| !trim(text).is_empty()),
             state: Mutex::default(),
         }
     }
 
+    fn variable(&self) -> &'static str {
+        self.names.auth_variable.unwrap_or("the given headers")
+    }
+
+    /// Where logins are sought, for a message.
+    pub(crate) fn places(&self) -> String {
+        let variable = self.names.auth_variable.map(|it| format!("{it}, "));
+        variable.unwrap_or_default() + "Docker's config.json or Podman's auth.json"
+    }
+
     /// The variable's headers, by the addresses it gives.
     pub(crate) fn headers(&self) -> Result<Vec<(String, String)>> {
-        let text = self.variable.as_deref().unwrap_or("null");
+        let text = self.headers.as_deref().map_or("null", trim);
+        let variable = self.variable();
         let header = |(address, header): (String, Value)| match header {
             Value::String(header) => Ok((address, header)),
-            _ => Err(Error::malformed(VARIABLE, "a value is not a string")),
+            _ => Err(Error::malformed(variable, "a value is not a string")),
         };
-        match json::parse(text.as_bytes(), VARIABLE)? {
+        if text.starts_with(['\'', '"']) {
+            let problem =
+                "not a JSON object: it starts with a quotation mark, which only a shell removes";
+            return Err(Error::malformed(variable, problem));
+        }
+        match json::parse(text.as_bytes(), variable)? {
             Value::Null => Ok(Vec::new()),
             Value::Object(headers) => headers.into_iter().map(header).collect(),
-            _ => Err(Error::malformed(VARIABLE, "not a JSON object")),
+            _ => Err(Error::malformed(variable, "not a JSON object")),
         }
     }
 
     pub(crate) fn find(&self, host: &str, repository: &str) -> Result<Found> {
         let mut headers = self.headers()?.into_iter().rev();
         if let Some((_, header)) = headers.find(|(address, _)| canonical_host(address) == host) {
+            let variable = self.variable();
             let unusable = || Error::Login {
                 registry: host.to_owned(),
-                detail: format!("its value in {VARIABLE} is not Basic, Bearer or X-Identity"),
+                detail: format!("its value in {variable} is not Basic, Bearer or X-Identity"),
             };
             return Ok(Found {
                 credential: Credential::from_header(&header).ok_or_else(unusable)?,
-                source: VARIABLE.to_owned(),
+                source: variable.to_owned(),
                 problems: Vec::new(),
             });
         }
@@ -90,7 +110,7 @@ impl Keychain {
             configs, answers, ..
         } = &mut *lock(&self.state);
         let mut found = Found::default();
-        for config in configs.get_or_insert_with(|| docker_config::read_all(self.program)) {
+        for config in configs.get_or_insert_with(|| docker_config::read_all(self.conventions)) {
             let config = match config {
                 Ok(config) => config,
                 Err(problem) => {
@@ -100,11 +120,11 @@ impl Keychain {
             };
             let mut note =
                 |problem: &str| found.problems.push(format!("{}: {problem}", config.name));
-            // Docker, and so Go's lifecycle, takes a key with any path for one of the whole host.
-            let inline = config.inline(host, repository, self.program.follows_go());
+            // Docker, and so go-containerregistry, takes a key with any path for the whole host.
+            let inline = config.inline(host, repository, self.conventions == Conventions::Go);
             let inline = inline.inspect_err(|it| note(it)).ok().flatten();
             let mut ask = |helper| {
-                ask(answers, helper, host)
+                ask(answers, helper, host, self.names)
                     .inspect_err(|it| note(it))
                     .ok()
                     .flatten()
@@ -128,7 +148,7 @@ impl Keychain {
     /// Reads the files now, and never again.
     pub(crate) fn seal(&self) {
         let mut state = lock(&self.state);
-        (state.configs).get_or_insert_with(|| docker_config::read_all(self.program));
+        (state.configs).get_or_insert_with(|| docker_config::read_all(self.conventions));
         state.is_sealed = true;
     }
 
@@ -153,13 +173,17 @@ fn ask(
     answers: &mut HashMap<(String, String), Answer>,
     helper: &str,
     host: &str,
+    names: Names,
 ) -> Result<Option<Credential>, String> {
     let answer = (answers.entry((helper.to_owned(), host.to_owned()))).or_insert(Answer {
         login: Ok(None),
         is_stale: true,
+        has_hung: false,
     });
-    if std::mem::take(&mut answer.is_stale) {
-        let fresh = helper::ask(helper, docker_config::server(host));
+    if std::mem::take(&mut answer.is_stale) && !answer.has_hung {
+        let fresh = helper::ask(helper, docker_config::server(host), names);
+        answer.has_hung = matches!(fresh, Err(helper::Failure::Silent(_)));
+        let fresh = fresh.map_err(|failure| failure.to_string());
         // A helper that only root could use does not take back the login that it gave.
         if matches!(fresh, Ok(Some(_))) || !matches!(answer.login, Ok(Some(_))) {
             answer.login = fresh;

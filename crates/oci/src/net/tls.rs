@@ -1,8 +1,10 @@
 //! TLS settings from files: for a registry, from `certs.d`.
 
 mod authorities;
+mod certificate;
 mod curves;
 mod identity;
+mod pool;
 mod verifier;
 
 use std::fs;
@@ -11,13 +13,14 @@ use std::sync::Arc;
 
 use rustls::ClientConfig;
 
-use self::authorities::{Authorities, Pool, files_in, read_certificates};
+use self::authorities::{Authorities, files_in, read_certificates};
 use self::identity::Identities;
+use self::pool::Pool;
 use self::verifier::Verifier;
+use super::settings::Conventions;
 use super::variables;
 use crate::error::{Error, Result};
 use crate::reference::canonical_host;
-use crate::registry::program::Program;
 
 const SYSTEM_FOLDERS: [&str; 2] = ["/etc/docker/certs.d", "/etc/containers/certs.d"];
 const HOME_FOLDERS: [&str; 2] = [".config/containers/certs.d", ".config/docker/certs.d"];
@@ -32,7 +35,7 @@ pub fn tls_config(
     let verifier = Verifier {
         is_on: verify,
         own: Pool::new(ca.map(read_certificates).transpose()?.unwrap_or_default()),
-        others: (ca.is_none()).then(|| Arc::new(Authorities::new(Program::Lifecycle))),
+        others: (ca.is_none()).then(|| Arc::new(Authorities::new(Conventions::Go))),
     };
     let identity = client.map(|(certificate, key)| identity::read(certificate, key));
     config(
@@ -55,14 +58,14 @@ pub(crate) struct HostTls {
 }
 
 impl Trust {
-    pub(crate) fn new(program: Program, ca_files: Vec<PathBuf>) -> Self {
+    pub(crate) fn new(conventions: Conventions, ca_files: Vec<PathBuf>) -> Self {
         let own = HOME_FOLDERS.into_iter().filter_map(variables::in_home);
         let parents = SYSTEM_FOLDERS.map(PathBuf::from).into_iter().chain(own);
         let entries = parents.flat_map(fs::read_dir).flatten().flatten();
         let host = |entry: &fs::DirEntry| canonical_host(&entry.file_name().to_string_lossy());
         Self {
             ca_files,
-            authorities: Arc::new(Authorities::new(program)),
+            authorities: Arc::new(Authorities::new(conventions)),
             folders: entries.map(|it| (host(&it), it.path())).collect(),
         }
     }

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 pub(super) use self::challenge::Challenge;
 use self::gate::{Gate, Occasion};
-use crate::auth::keychain::{Found, Keychain, VARIABLE};
+use crate::auth::keychain::{Found, Keychain};
 use crate::error::{Error, Result};
 use crate::net::http::{Client, Origin, Request, Response, StatusCode};
 use crate::reference::{canonical_host, is_loopback};
@@ -170,15 +170,20 @@ impl Login {
 
     fn refused(&self, refusal: &str, found: &Found) -> Error {
         let advice = if found.credential.is_anonymous() {
-            format!(
-                ", and no credentials were found in {VARIABLE}, Docker's config.json or Podman's \
-                 auth.json; run `docker login`"
-            )
+            let places = self.keychain.places();
+            format!(", and no credentials were found in {places}; run `docker login`")
         } else {
             let source = &found.source;
             format!("; check the credentials from {source} and their rights to the repository")
         };
-        let problems = found.problems.iter().flat_map(|problem| ["; ", problem]);
+        let problems = found.problems.iter().map(String::as_str);
+        let problems = found
+            .credential
+            .flaw()
+            .into_iter()
+            .map(|it| -> &str { it })
+            .chain(problems);
+        let problems = problems.flat_map(|problem| ["; ", problem]);
         Error::Login {
             registry: self.gate.host.clone(),
             detail: [refusal, &advice].into_iter().chain(problems).collect(),

@@ -22,7 +22,7 @@ impl Repository {
     /// `progress` is told the bytes sent so far, which start from none again after a failure.
     pub fn provide_with(&self, blob: &Blob, progress: &dyn Fn(u64)) -> Result<Blob> {
         if !self.keeps(blob) {
-            if self.registry.connection.program.has_one_image() {
+            if self.registry.connection.workload.is_one_image() {
                 lock(&self.registry.sources).push(blob.clone());
             }
             let transfer = |from: Option<&str>| self.transfer(blob, from, progress);
@@ -68,7 +68,7 @@ impl Repository {
     }
 
     pub(crate) fn transfers(&self) -> usize {
-        self.registry.connection.program.transfers()
+        self.registry.connection.workload.transfers()
     }
 
     fn transfer(&self, blob: &Blob, from: Option<&str>, progress: &dyn Fn(u64)) -> Result<()> {
@@ -80,7 +80,7 @@ impl Repository {
                 Mount::Declined(opened) => (has(), opened),
             },
             // A blob that a build has just made is seldom here, so its upload is opened meanwhile.
-            None if self.registry.connection.program.has_one_image() => {
+            None if self.registry.connection.workload.is_one_image() => {
                 let open = || self.retry(|attempt| Ok(attempt.open_upload().ok()));
                 let (is_here, opened) = join(has, open);
                 (is_here, opened.ok().flatten())

@@ -5,19 +5,21 @@ use std::time::Instant;
 
 use super::auth::{Access, Login};
 use super::health::Health;
+use super::options::{Options, Workload};
 use super::ping::{first_to_answer, greet};
-use super::program::Program;
 use super::retry::retry;
-use super::scheme::Schemes;
+use super::scheme::{self, Schemes};
 use crate::auth::keychain::Keychain;
 use crate::error::{Error, Result};
 use crate::memo::Memo;
+use crate::net::address::Policy;
 use crate::net::http::{Client, Origin, Request, Response, Waits};
+use crate::net::settings::Conventions;
 use crate::net::tls::Trust;
 use crate::reference::DOCKER_HUB;
 
 pub(super) struct Connection {
-    pub(super) program: Program,
+    pub(super) workload: Workload,
     client: Client,
     candidates: Vec<Origin>,
     origin: Memo<(), Origin>,
@@ -31,8 +33,7 @@ impl Connection {
     /// Reads the host's certificates. Nothing is sent until a request needs it.
     pub(super) fn new(
         host: &str,
-        program: Program,
-        insecure: bool,
+        options: &Options,
         trust: &Trust,
         keychain: Arc<Keychain>,
     ) -> Result<Self> {
@@ -40,25 +41,35 @@ impl Connection {
             DOCKER_HUB => "registry-1.docker.io",
             _ => host,
         };
-        let schemes = Schemes::of(host, insecure, program).in_order().iter();
-        let candidates: Option<_> = schemes.map(|&tls| Origin::new(tls, server)).collect();
+        let Options {
+            conventions,
+            workload,
+            names,
+            ..
+        } = *options;
+        let insecure = scheme::is_listed(host, &options.network.insecure_registries, conventions);
+        let schemes = Schemes::of(host, insecure, conventions).in_order().iter();
+        let candidates: Option<Vec<_>> = schemes.map(|&tls| Origin::new(tls, server)).collect();
+        let candidates = candidates.ok_or_else(|| Error::malformed(host, "not a host and port"))?;
+        let policy = Arc::new(Policy::new(&candidates[0].host));
+        let waits = Waits::from_variable(names.timeout_variable)?;
         let tls = trust
             .for_host(host, !insecure)
-            .map_err(|error| match program {
-                // A phase takes the other kinds of error for a broken image, and builds without it.
-                Program::Lifecycle => Error::Registry {
+            .map_err(|error| match workload {
+                // The other kinds of error mean a broken image, which a build may do without.
+                Workload::OneImage => Error::Registry {
                     request: host.to_owned(),
                     problem: error.to_string(),
                 },
-                Program::Fleet => error,
+                Workload::ManyImages => error,
             })?;
         Ok(Self {
-            program,
-            client: Client::new(tls.config, Waits::from_environment()?, program.user_agent()),
-            candidates: candidates.ok_or_else(|| Error::malformed(host, "not a host and port"))?,
+            workload,
+            client: Client::confined(policy, tls.config, waits, options.user_agent, names),
+            candidates,
             origin: Memo::default(),
-            health: Health::new(host, program.rest_factor()),
-            login: Login::new(host, keychain, insecure, program.follows_go()),
+            health: Health::new(host, workload.rest_factor()),
+            login: Login::new(host, keychain, insecure, conventions == Conventions::Go),
             strangers: Memo::default(),
             tls_problem: tls.problem,
         })

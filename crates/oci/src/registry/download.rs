@@ -8,7 +8,7 @@ use super::retry::{self, Backoff};
 use crate::blob::Blob;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::net::http::{Method, Origin, Response, StatusCode, broken};
+use crate::net::http::{Method, Origin, Response, StatusCode};
 
 /// Progress that earns a fresh set of attempts. It keeps their total in proportion to the size.
 const PROGRESS: u64 = 1 << 20;
@@ -53,7 +53,7 @@ impl Download {
         let mut response = retry::successful(response)?;
         if response.status != StatusCode::PARTIAL_CONTENT {
             io::copy(&mut response.by_ref().take(self.offset), &mut io::sink())
-                .map_err(|error| broken(&request.name, &error))?;
+                .map_err(|error| response.broken(&error))?;
         }
         Ok(response)
     }
@@ -71,7 +71,7 @@ impl Download {
             Err(_) if self.offset >= self.size => Ok(0),
             result => result,
         };
-        let count = result.map_err(|error| broken(&response.request, &error))?;
+        let count = result.map_err(|error| response.broken(&error))?;
         self.offset += count as u64;
         self.response = Some(response);
         Ok(count)

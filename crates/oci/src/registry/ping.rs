@@ -21,7 +21,7 @@ pub(super) struct Greeting {
 pub(super) fn greet(client: &Client, registry: &Origin) -> Result<Greeting> {
     let mut request = Request::new(Method::GET, registry.at("/v2/"));
     request.name = format!("GET {registry}/v2/");
-    request.wait = Some(client.waits.greeting);
+    request.wait = Some(client.waits.ping);
     let response = request.follow(|hop| client.send(hop, None))?;
     // This is how a TLS server answers plain HTTP. Any other answer settles the scheme, and the
     // requests that follow meet the fault.

@@ -2,7 +2,7 @@
 
 use std::net::Ipv4Addr;
 
-use super::program::Program;
+use crate::net::settings::Conventions;
 use crate::reference::{canonical_host, is_loopback, without_port};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,10 +13,10 @@ pub(super) enum Schemes {
 }
 
 impl Schemes {
-    pub(super) fn of(host: &str, insecure: bool, program: Program) -> Self {
+    pub(super) fn of(host: &str, insecure: bool, conventions: Conventions) -> Self {
         if is_loopback(host) {
             Self::PlainFirst
-        } else if insecure || (program.follows_go() && go_falls_back(host)) {
+        } else if insecure || (conventions == Conventions::Go && go_falls_back(host)) {
             Self::TlsFirst
         } else {
             Self::TlsOnly
@@ -46,9 +46,9 @@ fn go_falls_back(host: &str) -> bool {
 }
 
 /// Go takes each entry as a prefix of the image's name, so there one with no port covers all ports.
-pub(super) fn is_listed(host: &str, insecure: &[String], program: Program) -> bool {
+pub(super) fn is_listed(host: &str, insecure: &[String], conventions: Conventions) -> bool {
     let mut listed = insecure.iter().map(|entry| canonical_host(entry));
-    listed.any(|it| it == host || (program.follows_go() && it == without_port(host)))
+    listed.any(|it| it == host || (conventions == Conventions::Go && it == without_port(host)))
 }
 
 #[cfg(test)]
@@ -69,12 +69,12 @@ mod tests {
             "registry.127.0.0.1.example",
         ] {
             assert_eq!(
-                Schemes::of(host, false, Program::Lifecycle),
+                Schemes::of(host, false, Conventions::Go),
                 Schemes::TlsFirst,
                 "{host}"
             );
             assert_eq!(
-                Schemes::of(host, false, Program::Fleet),
+                Schemes::of(host, false, Conventions::Containers),
                 Schemes::TlsOnly,
                 "{host}"
             );
@@ -95,12 +95,12 @@ mod tests {
             "[fd00::2]:5000",
         ] {
             assert_eq!(
-                Schemes::of(host, false, Program::Lifecycle),
+                Schemes::of(host, false, Conventions::Go),
                 Schemes::TlsOnly,
                 "{host}"
             );
             assert_eq!(
-                Schemes::of(host, true, Program::Fleet),
+                Schemes::of(host, true, Conventions::Containers),
                 Schemes::TlsFirst,
                 "{host}"
             );
@@ -109,11 +109,15 @@ mod tests {
 
     #[test]
     fn an_insecure_entry_names_a_whole_host() {
-        let listed = |entry: &str, program| is_listed("a.test:5000", &[entry.to_owned()], program);
-        assert!(listed("a.test:5000", Program::Fleet) && !listed("a.test", Program::Fleet));
-        assert!(listed("a.test", Program::Lifecycle));
+        let listed =
+            |entry: &str, conventions| is_listed("a.test:5000", &[entry.to_owned()], conventions);
+        assert!(
+            listed("a.test:5000", Conventions::Containers)
+                && !listed("a.test", Conventions::Containers)
+        );
+        assert!(listed("a.test", Conventions::Go));
         for entry in ["", "a.te", "a.test:500"] {
-            assert!(!listed(entry, Program::Lifecycle), "{entry}");
+            assert!(!listed(entry, Conventions::Go), "{entry}");
         }
     }
 }

@@ -1,6 +1,5 @@
 //! The requests that find, mount and upload one blob.
 
-use std::io;
 use std::thread;
 
 use super::auth::Access;
@@ -10,7 +9,7 @@ use super::source::Source;
 use crate::blob::Blob;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::net::http::{Body, Method, Request, StatusCode, Url, broken};
+use crate::net::http::{Body, Method, Request, StatusCode, Url};
 
 /// A busy registry gets this many chances to mount a blob before it is copied instead.
 const MOUNT_ATTEMPTS: usize = 3;
@@ -95,22 +94,26 @@ impl Attempt<'_> {
 
     /// The outer error is the destination's and the inner one the source's.
     fn put(&self, blob: &Blob, location: Url, progress: &dyn Fn(u64)) -> Result<Result<()>> {
-        let is_own_work = self.repository.registry.connection.program.has_one_image();
+        let is_own_work = self.repository.registry.connection.workload.is_one_image();
         let source = Source::new(blob, is_own_work, progress);
         let open = || source.rewound();
         let url = location.with_query(&[("digest", blob.digest.as_str())]);
         let request = Request::new(Method::PUT, url);
-        let request = request.sending("application/octet-stream", Body::Stream(blob.size, &open));
+        let request = request.sending(
+            "application/octet-stream",
+            Body::Stream(Some(blob.size), &open),
+        );
         let response = self.send(&request, &self.repository.to_push());
         if let Some(error) = source.take_failure() {
             return Ok(Err(error));
         }
         match response? {
             // The upload has expired, or was opened on another replica. A new one may work.
-            response if response.status == StatusCode::NOT_FOUND => {
-                let lost = io::Error::other("the registry lost the upload");
-                Err(broken(&request.name, &lost))
-            }
+            response if response.status == StatusCode::NOT_FOUND => Err(Error::Transient {
+                request: request.name,
+                problem: "the transfer broke: the registry lost the upload".to_owned(),
+                retry_after: None,
+            }),
             response => retry::successful(response).map(|_| Ok(())),
         }
     }

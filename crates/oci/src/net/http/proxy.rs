@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use super::url::{Origin, unescape};
+use super::url::{Origin, login_in};
 use crate::net::variables;
 use crate::reference::is_loopback;
 
@@ -14,6 +14,7 @@ pub(super) struct Proxy {
     pub(super) login: Option<[Vec<u8>; 2]>,
 }
 
+#[derive(Default)]
 pub(super) struct Proxies {
     http: Option<String>,
     https: Option<String>,
@@ -55,14 +56,10 @@ fn parse(value: &str) -> Option<Proxy> {
         _ => return None,
     };
     let authority = rest.split('/').next()?;
-    let login = authority.rsplit_once('@').map(|(login, _)| {
-        let (user, password) = login.split_once(':').unwrap_or((login, ""));
-        [user, password].map(unescape)
-    });
     Some(Proxy {
         origin: Origin::new(tls, authority)?,
         socks,
-        login,
+        login: login_in(authority),
     })
 }
 

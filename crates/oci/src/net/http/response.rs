@@ -13,6 +13,7 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::json;
 use crate::limits;
+use crate::net::settings::Names;
 
 /// An unwanted body up to this size is read, so that its connection can serve again.
 const WORTH_DRAINING: u64 = 64 << 10;
@@ -29,18 +30,26 @@ pub(crate) struct Response {
     secrets: Vec<String>,
     body: BodyReader<'static>,
     is_broken: bool,
+    names: Names,
 }
 
 /// What a server said against a request.
 pub(crate) struct Refusal {
     /// The status, and the server's own reason if that is known to hold no secret.
     pub(crate) text: String,
+    /// The code of each error in the body, as the distribution specification has them.
+    pub(crate) codes: Vec<String>,
     /// Whether it says that a blob is unknown, and the digests that it gives.
     pub(crate) unknown_blobs: Option<Vec<Digest>>,
 }
 
 impl Response {
-    pub(super) fn new(request: String, url: Url, answer: http::Response<ureq::Body>) -> Self {
+    pub(super) fn new(
+        request: String,
+        url: Url,
+        answer: http::Response<ureq::Body>,
+        names: Names,
+    ) -> Self {
         let (head, body) = answer.into_parts();
         Self {
             status: head.status,
@@ -51,6 +60,7 @@ impl Response {
             secrets: Vec::new(),
             body: body.into_reader(),
             is_broken: false,
+            names,
         }
     }
 
@@ -76,10 +86,15 @@ impl Response {
     /// A body of bounded size. A break in it is worth another attempt.
     pub(crate) fn bytes(&mut self) -> Result<Vec<u8>> {
         let request = self.request.clone();
-        limits::read(self, limits::MANIFEST, &request).map_err(|error| match error {
-            Error::Io { source, .. } => broken(&request, &source),
+        limits::read(&mut *self, limits::MANIFEST, request).map_err(|error| match error {
+            Error::Io { source, .. } => self.broken(&source),
             other => other,
         })
+    }
+
+    /// The error for a body that could not be read.
+    pub(crate) fn broken(&self, cause: &io::Error) -> Error {
+        broken(&self.request, cause, self.names)
     }
 
     pub(crate) fn refusal(&mut self) -> Refusal {
@@ -97,6 +112,7 @@ impl Response {
                 Some(reason) => format!("{} ({})", self.status, one_line(reason)),
                 None => self.status.to_string(),
             },
+            codes: body.as_ref().map(codes).unwrap_or_default(),
             unknown_blobs: body.as_ref().and_then(unknown_blobs),
         }
     }
@@ -107,6 +123,12 @@ fn reason(body: &Value) -> Option<&str> {
     let others = ["error_description", "details", "message", "error"].map(|key| &body[key]);
     let mut places = [&body["errors"][0]["message"]].into_iter().chain(others);
     places.find_map(|place| place.as_str().filter(|it| !it.is_empty()))
+}
+
+fn codes(body: &Value) -> Vec<String> {
+    let errors = body["errors"].as_array().into_iter().flatten();
+    let code = |error: &Value| error["code"].as_str().unwrap_or_default().to_owned();
+    errors.map(code).collect()
 }
 
 fn unknown_blobs(body: &Value) -> Option<Vec<Digest>> {
@@ -128,7 +150,8 @@ fn unknown_blobs(body: &Value) -> Option<Vec<Digest>> {
     (!errors.is_empty()).then(|| digests.collect())
 }
 
-fn one_line(text: &str) -> String {
+/// What another program said, as a message may quote it.
+pub(crate) fn one_line(text: &str) -> String {
     let characters = text.trim().chars().take(LONGEST_REASON);
     (characters.map(|it| if it.is_control() { ' ' } else { it })).collect()
 }

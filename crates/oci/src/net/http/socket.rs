@@ -1,14 +1,15 @@
-//! A TCP connection with time-outs.
+//! A stream socket with time-outs, over TCP or to a path.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpStream, ToSocketAddrs};
-use std::os::fd::AsRawFd;
+use std::net::{SocketAddr, TcpStream};
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
-use nix::sys::socket::{MsgFlags, recv, setsockopt, sockopt};
+use nix::sys::socket::{MsgFlags, Shutdown, recv, send, setsockopt, shutdown, sockopt};
+use nix::sys::time::{TimeVal, TimeValLike};
 
 use crate::memo::lock;
 
@@ -21,7 +22,7 @@ const KEEP_ALIVE_SECONDS: u32 = 30;
 pub(super) struct Socket(Arc<Shared>);
 
 struct Shared {
-    tcp: TcpStream,
+    fd: OwnedFd,
     /// The server has answered and stopped listening, so the rest of the request is dropped.
     cut_short: AtomicBool,
 }
@@ -31,12 +32,12 @@ struct Shared {
 pub(super) struct Reached(Mutex<Vec<SocketAddr>>);
 
 impl Socket {
+    /// To the first of `addresses` that answers, which is given too.
     pub(super) fn connect(
-        server: (&str, u16),
+        mut addresses: Vec<SocketAddr>,
         wait: Duration,
         reached: &Reached,
-    ) -> io::Result<Self> {
-        let mut addresses: Vec<_> = server.to_socket_addrs()?.collect();
+    ) -> io::Result<(Self, SocketAddr)> {
         // A machine may have a route for one family that leads nowhere, so the other comes second.
         let other_family = |it: &SocketAddr| it.is_ipv4() != addresses[0].is_ipv4();
         if let Some(at) = addresses.iter().position(other_family) {
@@ -58,7 +59,7 @@ impl Socket {
                     if !known.contains(address) {
                         lock(&reached.0).push(*address);
                     }
-                    return Self::new(tcp, wait);
+                    return Ok((Self::over_tcp(tcp, wait)?, *address));
                 }
                 Err(error) => failure = error,
             }
@@ -66,13 +67,17 @@ impl Socket {
         Err(failure)
     }
 
-    fn new(tcp: TcpStream, wait: Duration) -> io::Result<Self> {
+    fn over_tcp(tcp: TcpStream, wait: Duration) -> io::Result<Self> {
         tcp.set_nodelay(true)?;
         // A sandbox that lacks these options still carries requests.
         let _ = setsockopt(&tcp, sockopt::KeepAlive, &true);
         let _ = setsockopt(&tcp, sockopt::TcpKeepIdle, &KEEP_ALIVE_SECONDS);
+        Self::new(tcp.into(), wait)
+    }
+
+    pub(super) fn new(fd: OwnedFd, wait: Duration) -> io::Result<Self> {
         let socket = Self(Arc::new(Shared {
-            tcp,
+            fd,
             cut_short: AtomicBool::new(false),
         }));
         socket.set_wait(wait).map(|()| socket)
@@ -80,8 +85,15 @@ impl Socket {
 
     /// How long one read or write may take.
     pub(super) fn set_wait(&self, wait: Duration) -> io::Result<()> {
-        self.0.tcp.set_read_timeout(Some(wait))?;
-        self.0.tcp.set_write_timeout(Some(wait))
+        // To the kernel, no time at all means for ever.
+        let wait = TimeVal::milliseconds(
+            u32::try_from(wait.as_millis())
+                .unwrap_or(u32::MAX)
+                .max(1)
+                .into(),
+        );
+        setsockopt(&self.0.fd, sockopt::ReceiveTimeout, &wait)?;
+        Ok(setsockopt(&self.0.fd, sockopt::SendTimeout, &wait)?)
     }
 
     /// Whether another request can follow: the server has neither hung up nor spoken unasked.
@@ -91,13 +103,13 @@ impl Socket {
 
     fn peek(&self) -> nix::Result<usize> {
         let flags = MsgFlags::MSG_PEEK | MsgFlags::MSG_DONTWAIT;
-        recv(self.0.tcp.as_raw_fd(), &mut [0], flags)
+        recv(self.0.fd.as_raw_fd(), &mut [0], flags)
     }
 }
 
 impl Read for Socket {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        blocking(|| (&self.0.tcp).read(buffer))
+        blocking(|| recv(self.0.fd.as_raw_fd(), buffer, MsgFlags::empty()))
     }
 }
 
@@ -106,12 +118,12 @@ impl Write for Socket {
         if self.0.cut_short.load(Relaxed) {
             return Ok(bytes.len());
         }
-        match blocking(|| (&self.0.tcp).write(bytes)) {
+        match blocking(|| send(self.0.fd.as_raw_fd(), bytes, MsgFlags::MSG_NOSIGNAL)) {
             // A server refuses a large upload without reading it. Its answer says why, and ureq
             // reads that only after the last write.
             Err(_) if self.peek() == Ok(1) => {
                 self.0.cut_short.store(true, Relaxed);
-                let _ = self.0.tcp.shutdown(Shutdown::Both);
+                let _ = shutdown(self.0.fd.as_raw_fd(), Shutdown::Both);
                 Ok(bytes.len())
             }
             result => result,
@@ -124,14 +136,12 @@ impl Write for Socket {
 }
 
 /// A socket with a time-out reports it as `EAGAIN`, and is never restarted after a signal.
-fn blocking(mut call: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {
+fn blocking(mut call: impl FnMut() -> nix::Result<usize>) -> io::Result<usize> {
     loop {
         match call() {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                return Err(ErrorKind::TimedOut.into());
-            }
-            result => return result,
+            Err(Errno::EINTR) => {}
+            Err(Errno::EAGAIN) => return Err(ErrorKind::TimedOut.into()),
+            result => return Ok(result?),
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::io::{self, Read, Write};
+use std::net::ToSocketAddrs;
+use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -16,7 +18,9 @@ use super::socket::{Reached, Socket};
 use super::tunnel;
 use super::url::Origin;
 use super::waits::Waits;
-use crate::blob::CHUNK;
+use crate::net::address::Policy;
+
+const BUFFER: usize = 128 << 10;
 
 trait Stream: Read + Write + Send + Sync {}
 
@@ -30,47 +34,90 @@ pub(super) struct NotConnected {
     pub(super) proxy: Option<String>,
 }
 
+/// Connects to a Unix socket, which the process itself may lack the right to open.
+pub(crate) type Opener = Box<dyn Fn() -> io::Result<UnixStream> + Send + Sync>;
+
 pub(super) struct Dialer {
+    pub(super) route: Route,
+    pub(super) waits: Waits,
+}
+
+pub(super) enum Route {
+    Network(Network),
+    Local(Opener),
+}
+
+pub(super) struct Network {
     tls: Arc<ClientConfig>,
-    waits: Waits,
     proxies: Proxies,
+    policy: Option<Arc<Policy>>,
     reached: Reached,
 }
 
-impl Dialer {
-    pub(super) fn new(tls: Arc<ClientConfig>, waits: Waits) -> Self {
+impl Network {
+    pub(super) fn new(
+        tls: Arc<ClientConfig>,
+        proxies: Proxies,
+        policy: Option<Arc<Policy>>,
+    ) -> Self {
         Self {
             tls,
-            waits,
-            proxies: Proxies::from_environment(),
+            proxies,
+            policy,
             reached: Reached::default(),
         }
     }
 
-    fn dial(&self, server: Origin, proxy: Option<Proxy>) -> io::Result<Line> {
-        let address = match &proxy {
-            Some(proxy) if proxy.socks => (proxy.origin.bare_host(), proxy.origin.port_or(1080)),
-            Some(proxy) => (proxy.origin.bare_host(), proxy.origin.port()),
-            None => (server.bare_host(), server.port()),
-        };
-        let socket = Socket::connect(address, self.waits.connection, &self.reached)?;
-        let mut stream: Box<dyn Stream> = Box::new(socket.clone());
-        if let Some(proxy) = &proxy {
-            stream = self.secure(stream, &proxy.origin)?;
-            if proxy.socks {
-                tunnel::socks(&mut stream, proxy, &server)?;
-            } else if server.tls {
-                tunnel::connect(&mut stream, proxy, &server)?;
-            }
+    fn dial(&self, server: Origin, waits: Waits) -> Result<Connection, NotConnected> {
+        let failed = |cause| NotConnected { cause, proxy: None };
+        if let Some(policy) = &self.policy {
+            (policy.check(&server.host)).map_err(|it| failed(io::Error::other(it)))?;
         }
-        Ok(Line {
-            stream: self.secure(stream, &server)?,
-            socket,
-            buffers: LazyBuffers::new(CHUNK, CHUNK),
-            relay: proxy.filter(|proxy| !proxy.socks && !server.tls),
-            server,
-            idle: self.waits.idle,
-            sending: false,
+        let proxy = self.proxies.choose(&server);
+        match proxy.map_err(|problem| failed(io::Error::other(problem)))? {
+            Some(proxy) => {
+                let name = Some(proxy.origin.authority());
+                (self.by_proxy(proxy, server, waits))
+                    .map_err(|cause| NotConnected { cause, proxy: name })
+            }
+            None => self.straight(server, waits).map_err(failed),
+        }
+    }
+
+    fn straight(&self, server: Origin, waits: Waits) -> io::Result<Connection> {
+        let mut addresses = (server.bare_host(), server.port())
+            .to_socket_addrs()?
+            .collect();
+        if let Some(policy) = &self.policy {
+            addresses = (policy.usable(&server.host, addresses)).map_err(io::Error::other)?;
+        }
+        let (socket, address) = Socket::connect(addresses, waits.connection, &self.reached)?;
+        if let Some(policy) = &self.policy {
+            policy.connected(&server.host, address.ip());
+        }
+        let stream = self.secure(Box::new(socket.clone()), &server)?;
+        Ok(Connection::new(stream, socket, server, waits))
+    }
+
+    fn by_proxy(&self, proxy: Proxy, server: Origin, waits: Waits) -> io::Result<Connection> {
+        let port = if proxy.socks {
+            proxy.origin.port_or(1080)
+        } else {
+            proxy.origin.port()
+        };
+        let addresses = (proxy.origin.bare_host(), port)
+            .to_socket_addrs()?
+            .collect();
+        let (socket, _) = Socket::connect(addresses, waits.connection, &self.reached)?;
+        let mut stream = self.secure(Box::new(socket.clone()), &proxy.origin)?;
+        if proxy.socks {
+            tunnel::socks(&mut stream, &proxy, &server)?;
+        } else if server.tls {
+            tunnel::connect(&mut stream, &proxy, &server)?;
+        }
+        Ok(Connection {
+            relay: (!proxy.socks && !server.tls).then_some(proxy),
+            ..Connection::new(self.secure(stream, &server)?, socket, server, waits)
         })
     }
 
@@ -87,26 +134,28 @@ impl Dialer {
 }
 
 impl Connector for Dialer {
-    type Out = Line;
+    type Out = Connection;
 
     fn connect(
         &self,
         details: &ConnectionDetails,
         _: Option<()>,
-    ) -> Result<Option<Line>, ureq::Error> {
-        let failed = |cause, proxy| ureq::Error::Other(Box::new(NotConnected { cause, proxy }));
+    ) -> Result<Option<Connection>, ureq::Error> {
         let authority = details.uri.authority().map_or("", |it| it.as_str());
         let server = Origin::new(details.needs_tls(), authority);
         let server = server.ok_or(ureq::Error::HostNotFound)?;
-        let proxy = self.proxies.choose(&server);
-        let proxy = proxy.map_err(|problem| failed(io::Error::other(problem), None))?;
-        let name = proxy.as_ref().map(|proxy| proxy.origin.authority());
-        let line = self.dial(server, proxy);
-        line.map(Some).map_err(|cause| failed(cause, name))
+        let connection = match &self.route {
+            Route::Network(network) => network.dial(server, self.waits),
+            Route::Local(open) => open()
+                .and_then(|unix| Socket::new(unix.into(), self.waits.idle))
+                .map(|it| Connection::new(Box::new(it.clone()), it, server, self.waits))
+                .map_err(|cause| NotConnected { cause, proxy: None }),
+        };
+        (connection.map(Some)).map_err(|failure| ureq::Error::Other(Box::new(failure)))
     }
 }
 
-pub(super) struct Line {
+pub(super) struct Connection {
     stream: Box<dyn Stream>,
     socket: Socket,
     buffers: LazyBuffers,
@@ -118,7 +167,21 @@ pub(super) struct Line {
     sending: bool,
 }
 
-impl Transport for Line {
+impl Connection {
+    fn new(stream: Box<dyn Stream>, socket: Socket, server: Origin, waits: Waits) -> Self {
+        Self {
+            stream,
+            socket,
+            buffers: LazyBuffers::new(BUFFER, BUFFER),
+            server,
+            relay: None,
+            idle: waits.idle,
+            sending: false,
+        }
+    }
+}
+
+impl Transport for Connection {
     fn buffers(&mut self) -> &mut dyn Buffers {
         &mut self.buffers
     }
@@ -166,8 +229,8 @@ impl fmt::Debug for Dialer {
     }
 }
 
-impl fmt::Debug for Line {
+impl fmt::Debug for Connection {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "Line to {}", self.server)
+        write!(formatter, "Connection to {}", self.server)
     }
 }

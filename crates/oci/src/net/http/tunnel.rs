@@ -58,11 +58,11 @@ pub(super) fn socks(
     proxy: &Proxy,
     server: &Origin,
 ) -> io::Result<()> {
-    let greeting: &[u8] = match proxy.login {
+    let methods: &[u8] = match proxy.login {
         Some(_) => &[5, 2, 0, 2],
         None => &[5, 1, 0],
     };
-    send(stream, greeting)?;
+    send(stream, methods)?;
     let accepted = match (&receive(stream, 2)?[..], &proxy.login) {
         ([5, 0], _) => true,
         ([5, 2], Some([user, password])) => {

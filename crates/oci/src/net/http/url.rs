@@ -150,7 +150,14 @@ fn escape(text: &str, is_plain: impl Fn(u8) -> bool) -> String {
     escaped
 }
 
-pub(crate) fn unescape(text: &str) -> Vec<u8> {
+/// The user and the password of `USER:PASSWORD@HOST`.
+pub(crate) fn login_in(authority: &str) -> Option<[Vec<u8>; 2]> {
+    let (login, _) = authority.rsplit_once('@')?;
+    let (user, password) = login.split_once(':').unwrap_or((login, ""));
+    Some([user, password].map(unescape))
+}
+
+fn unescape(text: &str) -> Vec<u8> {
     let mut parts = text.split('%');
     let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
     for part in parts {

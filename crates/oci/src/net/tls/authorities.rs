@@ -4,14 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use rustls::RootCertStore;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 
+use super::pool::Pool;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::net::settings::Conventions;
 use crate::net::variables;
-use crate::registry::program::Program;
 use crate::text::without_bom;
 
 /// Where distributions keep them all in one file. The first that exists counts.
@@ -26,28 +26,6 @@ const BUNDLES: [&str; 6] = [
 const FOLDERS: [&str; 2] = ["/etc/ssl/certs", "/etc/pki/tls/certs"];
 
 #[derive(Debug)]
-pub(crate) struct Pool {
-    pub(super) certificates: Vec<CertificateDer<'static>>,
-    pub(super) roots: RootCertStore,
-}
-
-impl Pool {
-    pub(super) fn new(certificates: Vec<CertificateDer<'static>>) -> Self {
-        let mut roots = RootCertStore::empty();
-        roots.add_parsable_certificates(certificates.iter().cloned());
-        Self {
-            certificates,
-            roots,
-        }
-    }
-
-    fn of_files(paths: impl Iterator<Item = PathBuf>) -> Self {
-        let certificates = paths.filter_map(|path| read_certificates(&path).ok());
-        Self::new(certificates.flatten().collect())
-    }
-}
-
-#[derive(Debug)]
 pub(crate) struct Authorities {
     file: Option<PathBuf>,
     folders: Vec<PathBuf>,
@@ -58,13 +36,13 @@ pub(crate) struct Authorities {
 }
 
 impl Authorities {
-    pub(crate) fn new(program: Program) -> Self {
+    pub(crate) fn new(conventions: Conventions) -> Self {
         let folders = variables::get("SSL_CERT_DIR");
         Self {
             file: variables::path("SSL_CERT_FILE"),
             // In Go either variable alone leaves the system's authorities, which it finds twice.
             uses_system: folders.is_none()
-                || (program.follows_go() && variables::get("SSL_CERT_FILE").is_none()),
+                || (conventions == Conventions::Go && variables::get("SSL_CERT_FILE").is_none()),
             folders: folders.iter().flat_map(std::env::split_paths).collect(),
             named: OnceLock::new(),
             bundle: OnceLock::new(),
@@ -76,7 +54,7 @@ impl Authorities {
     pub(crate) fn named(&self) -> &Pool {
         let files = self.file.iter().cloned();
         let files = files.chain(self.folders.iter().flat_map(|folder| files_in(folder)));
-        self.named.get_or_init(|| Pool::of_files(files))
+        self.named.get_or_init(|| pool_of(files))
     }
 
     pub(super) fn pools(&self) -> impl Iterator<Item = &Pool> {
@@ -87,14 +65,14 @@ impl Authorities {
 
     fn bundle(&self) -> &Pool {
         let files = BUNDLES.iter().map(PathBuf::from).filter(|it| it.is_file());
-        self.bundle.get_or_init(|| Pool::of_files(files.take(1)))
+        self.bundle.get_or_init(|| pool_of(files.take(1)))
     }
 
     fn loose(&self) -> &Pool {
         self.loose.get_or_init(|| {
-            let mut pool = Pool::of_files(FOLDERS.iter().flat_map(|it| files_in(it.as_ref())));
-            if pool.roots.is_empty() && self.bundle().roots.is_empty() {
-                pool.roots.roots = webpki_roots::TLS_SERVER_ROOTS.to_vec();
+            let pool = pool_of(FOLDERS.iter().flat_map(|it| files_in(it.as_ref())));
+            if pool.is_empty() && self.bundle().is_empty() {
+                return Pool::built_in();
             }
             pool
         })
@@ -104,6 +82,11 @@ impl Authorities {
     pub(super) fn unusable_file(&self) -> Option<Error> {
         read_certificates(self.file.as_ref()?).err()
     }
+}
+
+fn pool_of(paths: impl Iterator<Item = PathBuf>) -> Pool {
+    let certificates = paths.filter_map(|path| read_certificates(&path).ok());
+    Pool::new(certificates.flatten().collect())
 }
 
 /// In the order of their names, and none if the folder cannot be read.
