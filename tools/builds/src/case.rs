@@ -10,7 +10,9 @@ use anyhow::{Context, Result};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-pub use builder::{Buildpack, Buildpacks, Order, builder_files};
+pub use builder::{
+    Buildpack, Buildpacks, Extension, Extensions, Order, add_extensions, builder_files,
+};
 pub(crate) use print::spell_text;
 
 /// Paths or variables' names, each with its text.
@@ -22,6 +24,8 @@ pub struct Case {
     pub name: String,
     /// `go-v…` if recorded from that release, or `design`.
     pub from: String,
+    /// Why two lifecycles cannot take turns in it.
+    pub alone: Option<String>,
     pub api: String,
     #[serde(default)]
     pub watch: Vec<Watch>,
@@ -32,6 +36,8 @@ pub struct Case {
     pub files: Texts,
     #[serde(default)]
     pub buildpacks: Buildpacks,
+    pub extensions: Option<Extensions>,
+    pub extension_order: Option<Order>,
     #[serde(rename = "build")]
     pub builds: Vec<Build>,
 }
@@ -48,6 +54,8 @@ pub struct Build {
     #[serde(default)]
     pub files: Texts,
     pub buildpacks: Option<Buildpacks>,
+    pub extensions: Option<Extensions>,
+    pub extension_order: Option<Order>,
     pub run: Vec<String>,
     #[serde(default)]
     pub log: Vec<String>,
@@ -70,6 +78,10 @@ impl Case {
     pub fn files_of(&self, build: &Build) -> Texts {
         let buildpacks = build.buildpacks.as_ref().unwrap_or(&self.buildpacks);
         let mut files = builder_files(buildpacks, build.order.as_ref().or(self.order.as_ref()));
+        if let Some(extensions) = build.extensions.as_ref().or(self.extensions.as_ref()) {
+            let order = (build.extension_order.as_ref()).or(self.extension_order.as_ref());
+            add_extensions(&mut files, extensions, order);
+        }
         files.extend(self.files.clone());
         files.extend(build.files.clone());
         files

@@ -32,7 +32,7 @@ pub fn check(
 /// Whether two lifecycles can share the case: it has a command for each.
 pub fn suits_turns(case: &Case) -> bool {
     let commands = case.builds.iter().flat_map(|build| &build.run);
-    commands.filter(|line| !line.starts_with("sh: ")).count() > 1
+    case.alone.is_none() && commands.filter(|line| !line.starts_with("sh: ")).count() > 1
 }
 
 pub fn first_fault(case: &Case, played: &[Played]) -> Option<String> {

@@ -11,6 +11,7 @@ mod launch;
 mod layers;
 mod metadata;
 mod shell;
+mod tampering;
 mod tree;
 
 pub use apis::Release;
@@ -54,12 +55,20 @@ fn build(dice: Dice, release: Release) -> Build {
         ..Build::default()
     };
     let buildpacks = build.buildpacks.insert(crate::case::Buildpacks::new());
-    for (&(name, api), detect) in apis.iter().zip(detection::scripts(dice, &apis)) {
+    let detects = detection::scripts(dice, &apis);
+    for (at, (&(name, api), detect)) in apis.iter().zip(detects).enumerate() {
+        let mut script = build_script(dice, name, api, release);
+        let mut rng = dice.fresh(&format!("{name} tampering"));
+        script.extend(tampering::script(
+            &mut rng,
+            &names[..at],
+            at + 1 == names.len(),
+        ));
         let buildpack = Buildpack {
             api: api.to_string(),
             toml: descriptor(dice, name, api),
             detect: release.readable(&detect),
-            build: release.readable(&build_script(dice, name, api, release)),
+            build: release.readable(&(script.join("\n") + "\n")),
             order: None,
         };
         buildpacks.insert(name.to_owned(), buildpack);
@@ -93,7 +102,7 @@ fn descriptor(dice: Dice, name: &str, api: BuildpackApi) -> String {
 }
 
 /// One statement a line, so that any line can be left out.
-fn build_script(dice: Dice, name: &str, api: BuildpackApi, release: Release) -> String {
+fn build_script(dice: Dice, name: &str, api: BuildpackApi, release: Release) -> Vec<String> {
     let mut rng = dice.fresh(&format!("{name} build"));
     let mut lines = vec!["see_plan".to_owned()];
     lines.extend((!dice.is_first()).then(|| "see_layers".to_owned()));
@@ -104,5 +113,5 @@ fn build_script(dice: Dice, name: &str, api: BuildpackApi, release: Release) -> 
         lines.extend(tree::edits(&mut rng, "."));
     }
     lines.extend(rng.chance(1).then(|| "exit 3".to_owned()));
-    lines.join("\n") + "\n"
+    lines
 }

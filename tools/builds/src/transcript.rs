@@ -1,5 +1,6 @@
 //! What a build left behind, as text that does not depend on which lifecycle ran it.
 
+mod extended;
 mod files;
 mod images;
 mod layers;

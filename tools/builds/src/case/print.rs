@@ -36,8 +36,10 @@ fn dotted(f: &mut fmt::Formatter<'_>, prefix: &str, table: &Table) -> fmt::Resul
 
 fn is_default(key: &str, value: &Value) -> bool {
     match value {
-        Value::String(text) => text.is_empty() && matches!(key, "toml" | "detect" | "build"),
-        Value::Array(items) => items.is_empty() && matches!(key, "log" | "log_lacks"),
+        Value::String(text) => {
+            text.is_empty() && matches!(key, "toml" | "detect" | "build" | "generate")
+        }
+        Value::Array(items) => items.is_empty() && matches!(key, "log" | "log_lacks" | "without"),
         _ => false,
     }
 }

@@ -59,6 +59,10 @@ impl PlatformApi {
         self.0 >= 7
     }
 
+    pub(super) fn analyzes_with_launch_cache(self) -> bool {
+        self.0 >= 9
+    }
+
     pub(super) fn has_layouts(self) -> bool {
         self.0 >= 12
     }

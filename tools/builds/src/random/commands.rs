@@ -5,15 +5,20 @@ use super::dice::{Dice, Draw};
 use super::metadata;
 use super::tree::tree;
 use crate::case::Build;
+use crate::stage::{DOCKER_HOST, LOGIN};
 
 const CACHE_DIRECTORY: &str = "-cache-dir /cache";
 const CACHE_IMAGE: &str = "-cache-image localhost:5000/cache:1";
 const LAYOUT: &str = "-layout -layout-dir /layout";
+const DAEMON: &str = "-daemon";
+const LOCKED: &str = "localhost:5001";
 
 /// Each is empty, or flags for the phases that take them.
 #[derive(Default)]
 struct Flags {
-    layout: &'static str,
+    /// Where images go, if not to a registry.
+    store: &'static str,
+    launch_cache: &'static str,
     cache: &'static str,
     run_image: String,
     previous: String,
@@ -26,10 +31,15 @@ struct Flags {
 pub(super) fn arrange(dice: Dice, api: PlatformApi, build: &mut Build) {
     variables(dice, build);
     let flags = flags(dice, api);
-    if !flags.layout.is_empty() {
-        build
-            .env
-            .insert("CNB_EXPERIMENTAL_MODE".to_owned(), "silent".to_owned());
+    let needed = match flags.store {
+        LAYOUT => Some(("CNB_EXPERIMENTAL_MODE", "silent")),
+        DAEMON => Some(("DOCKER_HOST", DOCKER_HOST)),
+        _ => None,
+    };
+    (build.env).extend(needed.map(|(name, value)| (name.to_owned(), value.to_owned())));
+    let is_locked = dice.roll("login", 0).chance(25);
+    if is_locked {
+        log_in(dice, build);
     }
     let mut rng = dice.fresh("phases");
     let who = if rng.chance(25) { "user: " } else { "" };
@@ -39,7 +49,7 @@ pub(super) fn arrange(dice: Dice, api: PlatformApi, build: &mut Build) {
         phases(&flags, api)
     };
     build.run = vec![format!("sh: {}\n", app(dice).join("\n"))];
-    if !flags.layout.is_empty() {
+    if flags.store == LAYOUT {
         // Go's exporter cannot read a run image from a folder whose name has a port.
         build.run.push(
             "sh: mkdir -p /layout/example.com; ln -sf ../localhost:5000/run /layout/example.com"
@@ -48,7 +58,26 @@ pub(super) fn arrange(dice: Dice, api: PlatformApi, build: &mut Build) {
     }
     for command in commands {
         let words: Vec<_> = command.split_whitespace().collect();
-        build.run.push(format!("{who}{}", words.join(" ")));
+        let mut line = format!("{who}{}", words.join(" "));
+        if is_locked {
+            for repository in ["app", "other", "team", "cache"] {
+                let [open, locked] =
+                    ["localhost:5000", LOCKED].map(|it| format!("{it}/{repository}"));
+                line = line.replace(&open, &locked);
+            }
+        }
+        build.run.push(line);
+    }
+}
+
+fn log_in(dice: Dice, build: &mut Build) {
+    if dice.fresh("source of the login").bool() {
+        let headers = format!(r#"{{"{LOCKED}": "{LOGIN}"}}"#);
+        build.env.insert("CNB_REGISTRY_AUTH".to_owned(), headers);
+    } else {
+        let auth = LOGIN.trim_start_matches("Basic ");
+        let config = format!(r#"{{"auths": {{"{LOCKED}": {{"auth": "{auth}"}}}}}}"#);
+        (build.files).insert("/home/cnb/.docker/config.json".to_owned(), config);
     }
 }
 
@@ -58,7 +87,7 @@ fn app(dice: Dice) -> Vec<String> {
     if dice.fresh("edit").chance(30) {
         lines.push(format!("echo {} >>/workspace/app.txt", dice.build));
     }
-    lines.push("chown -hR 1000:1000 /workspace /cache".to_owned());
+    lines.push("chown -hR 1000:1000 /workspace /cache /launch-cache /kaniko".to_owned());
     lines.extend(tree.modes);
     lines
 }
@@ -114,13 +143,20 @@ fn flags(dice: Dice, api: PlatformApi) -> Flags {
         ..Flags::default()
     };
     if api.has_layouts() && dice.roll("layout", 0).chance(35) {
-        flags.layout = LAYOUT;
+        flags.store = LAYOUT;
         "-run-image example.com/run:1".clone_into(&mut flags.run_image);
         return flags;
     }
-    let tag = dice
-        .roll("run image", 15)
-        .pick(&["", "", "", "1", "2", "oci", "rich", "both"]);
+    let mut tags = &["", "", "", "1", "2", "rich", "oci", "both"][..];
+    if dice.roll("daemon", 0).chance(25) {
+        flags.store = DAEMON;
+        let launch_cache = "-launch-cache /launch-cache";
+        flags.launch_cache = dice
+            .roll("launch cache", 10)
+            .pick(&[launch_cache, launch_cache, ""]);
+        tags = &tags[..6];
+    }
+    let tag = dice.roll("run image", 15).pick(tags);
     if !tag.is_empty() {
         flags.run_image = format!("-run-image localhost:5000/run:{tag}");
     }
@@ -143,7 +179,8 @@ fn tag_flag(flags: &Flags) -> String {
 
 fn creator(flags: &Flags) -> String {
     let Flags {
-        layout,
+        store,
+        launch_cache,
         cache,
         run_image,
         previous,
@@ -157,12 +194,15 @@ fn creator(flags: &Flags) -> String {
         ""
     };
     let tag = tag_flag(flags);
-    format!("creator {layout} {cache} {run_image} {previous} {tag} {process} {skip} {image}")
+    format!(
+        "creator {store} {launch_cache} {cache} {run_image} {previous} {tag} {process} {skip} {image}"
+    )
 }
 
 fn phases(flags: &Flags, api: PlatformApi) -> Vec<String> {
     let Flags {
-        layout,
+        store,
+        launch_cache,
         cache,
         run_image,
         previous,
@@ -175,19 +215,25 @@ fn phases(flags: &Flags, api: PlatformApi) -> Vec<String> {
     let (mut commands, base) = if api.analyzes_first() {
         let cache = if *cache == CACHE_IMAGE { cache } else { "" };
         let tag = tag_flag(flags);
-        let analyzer = format!("analyzer {layout} {cache} {run_image} {previous} {tag} {image}");
+        let launch_cache = if api.analyzes_with_launch_cache() {
+            launch_cache
+        } else {
+            ""
+        };
+        let analyzer =
+            format!("analyzer {store} {launch_cache} {cache} {run_image} {previous} {tag} {image}");
         (vec![analyzer, detector], "")
     } else {
         let last = previous.split(' ').nth(1).unwrap_or(image);
         (
-            vec![detector, format!("analyzer {cache} {last}")],
+            vec![detector, format!("analyzer {store} {cache} {last}")],
             run_image.as_str(),
         )
     };
     commands.extend((!flags.skips_restore).then(|| format!("restorer {cache}")));
     commands.push("builder".to_owned());
     commands.push(format!(
-        "exporter {layout} {cache} {base} {process} {image} {tag}"
+        "exporter {store} {launch_cache} {cache} {base} {process} {image} {tag}"
     ));
     commands
 }

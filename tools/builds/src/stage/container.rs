@@ -11,17 +11,20 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
-use super::USER;
 use super::mounts::Home;
 use super::process::{self, Outcome, write_file};
 use super::program::{Lifecycle, is_program};
 use super::run_image::RunImage;
+use super::throwaway;
 use crate::case::Texts;
 use crate::sys;
 
+/// The user and group that builds run as.
+pub const USER: u32 = 1000;
+
 /// What outlives a case. `programs` holds the lifecycles, and whatever a benchmark prepares.
 const KEPT: [&str; 7] = ["bin", "dev", "lib", "lib64", "proc", "programs", "usr"];
-const PER_CASE: [&str; 3] = ["cache", "launch-cache", "layout"];
+const PER_CASE: [&str; 4] = ["cache", "kaniko", "launch-cache", "layout"];
 const PER_BUILD: [&str; 6] = ["layers", "workspace", "out", "tmp", "platform", "home"];
 const BASE_ENV: [(&str, &str); 6] = [
     ("PATH", "/usr/bin:/bin"),
@@ -90,7 +93,7 @@ impl Container {
 
     /// As on a platform, only the caches and the images outlive a build.
     pub fn new_build(&self, files: &Texts) -> Result<()> {
-        for name in PER_BUILD.into_iter().chain(["cnb", "etc"]) {
+        for name in PER_BUILD.into_iter().chain(["cnb", "etc", "opt"]) {
             remove(&self.root.join(name))?;
             fs::create_dir(self.root.join(name))?;
         }
@@ -132,7 +135,8 @@ impl Container {
     }
 
     /// Runs a command line. `detector` and `builder` start as the user and the rest as root, unless
-    /// `user:` or `root:` comes first. The value `<unset>` removes a variable.
+    /// `user:` or `root:` comes first. The value `<unset>` removes a variable. `extender` gets a
+    /// copy of the root, in which `/opt` stands for the files of the base image.
     pub fn run(&self, line: &str, env: &Texts, limit: Duration) -> Result<Outcome> {
         let words = shlex::split(line).unwrap_or_default();
         let words: Vec<_> = words.iter().map(String::as_str).collect();
@@ -141,7 +145,13 @@ impl Container {
             [program, rest @ ..] => (matches!(*program, "detector" | "builder"), *program, rest),
             [] => bail!("{line:?} is not a command"),
         };
-        let mut command = if is_program(program) {
+        let extends =
+            program == "extender" || program == "lifecycle" && arguments.first() == Some(&"extend");
+        let mut command = if extends {
+            let mut command = throwaway::enter(&self.root, as_user.then_some(USER))?;
+            command.arg(format!("/cnb/lifecycle/{program}"));
+            command
+        } else if is_program(program) {
             Command::new(format!("/cnb/lifecycle/{program}"))
         } else {
             Command::new(program)
@@ -153,8 +163,12 @@ impl Container {
                 _ => command.env(name, value),
             };
         }
-        let root = CString::new(self.root.as_os_str().as_bytes())?;
-        sys::confine(&mut command, root, as_user.then_some(USER));
+        if extends {
+            sys::confine(&mut command, None, None);
+        } else {
+            let root = CString::new(self.root.as_os_str().as_bytes())?;
+            sys::confine(&mut command, Some(root), as_user.then_some(USER));
+        }
         process::run(command, &self.root.with_file_name("output"), limit)
             .with_context(|| format!("running {line}"))
     }

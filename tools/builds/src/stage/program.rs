@@ -10,8 +10,8 @@ use anyhow::{Context, Result};
 use super::process::{without_forks, write_file};
 use crate::digest::{digest, hex_of};
 
-const PHASES: [&str; 7] = [
-    "analyzer", "detector", "restorer", "builder", "exporter", "creator", "rebaser",
+const PHASES: [&str; 8] = [
+    "analyzer", "detector", "restorer", "builder", "extender", "exporter", "creator", "rebaser",
 ];
 
 #[derive(Clone, Debug)]

@@ -39,11 +39,16 @@ impl RunImage {
         layer: include_bytes!("../../run-images/1.tar.gz"),
     };
     pub(super) const ARM: Self = Self::variant("arm", include_str!("../../run-images/arm.json"));
-    pub(super) const ALL: [Self; 6] = [
+    pub(super) const ALL: [Self; 8] = [
         Self::FIRST,
         Self::ARM,
         Self::variant("bare", include_str!("../../run-images/bare.json")),
         Self::variant("rich", include_str!("../../run-images/rich.json")),
+        Self::variant("cnb", include_str!("../../run-images/cnb.json")),
+        Self {
+            layer: include_bytes!("../../run-images/builder.tar.gz"),
+            ..Self::variant("builder", include_str!("../../run-images/builder.json"))
+        },
         Self {
             layer: include_bytes!("../../run-images/2.tar.gz"),
             ..Self::variant("2", include_str!("../../run-images/2.json"))

@@ -48,7 +48,9 @@ pub(super) fn in_layers(root: &Path) -> Result<Vec<String>> {
     while let Some(path) = pending.pop() {
         let (name, status) = (inside(root, &path), fs::symlink_metadata(&path)?);
         let title = format!("{name} {} {}", text::mode(status.mode()), status.uid());
-        if status.is_dir() {
+        if name.starts_with("/layers/extended") {
+            // Its layers hold the time at which they were made. The image shows their files.
+        } else if status.is_dir() {
             let below = entries(&path);
             lines.extend(below.is_empty().then_some(title));
             pending.extend(below.into_iter().rev());

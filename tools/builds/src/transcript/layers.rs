@@ -57,9 +57,7 @@ impl Layers {
         descriptor: &Value,
         blob: io::Result<Vec<u8>>,
     ) -> Vec<String> {
-        let mut tar = Vec::new();
-        let unpack = |blob: &Vec<u8>| MultiGzDecoder::new(&blob[..]).read_to_end(&mut tar).is_ok();
-        let Some(blob) = blob.ok().filter(unpack) else {
+        let Ok((tar, blob)) = blob.and_then(|blob| Ok((inflate(&blob)?, blob))) else {
             return vec!["    cannot be read".to_owned()];
         };
         let matches = descriptor.get("digest").text() == Some(&digest(&blob))
@@ -79,6 +77,12 @@ impl Layers {
         let lines = lines.map(|line| line.unwrap_or_else(|_| "    is not a tar".to_owned()));
         lines.collect()
     }
+}
+
+pub(super) fn inflate(blob: &[u8]) -> io::Result<Vec<u8>> {
+    let mut tar = Vec::new();
+    MultiGzDecoder::new(blob).read_to_end(&mut tar)?;
+    Ok(tar)
 }
 
 fn describe(entry: &tar::Entry<'_, &[u8]>) -> Result<String> {

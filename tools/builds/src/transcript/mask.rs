@@ -1,29 +1,50 @@
 //! Hides what rightly differs from one lifecycle or one run to the next.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 
 use crate::digest::digest;
 
-/// The manifests of a case so far, whose digests and sizes depend on the compressor.
+/// What varies in the images of a case so far.
 #[derive(Default)]
-pub(super) struct Manifests(IndexMap<String, (String, usize)>);
+pub(super) struct Manifests {
+    /// Their digests and sizes depend on the compressor.
+    seen: IndexMap<String, (String, usize)>,
+    /// Image IDs without their algorithm, which depend on the launcher's version in a label.
+    pub(super) image_ids: IndexMap<String, String>,
+    /// The diff IDs of extensions' layers, which depend on the clock.
+    pub(super) extended: BTreeSet<String>,
+}
 
 impl Manifests {
     /// The name under which this manifest was first seen.
     pub(super) fn name(&mut self, manifest: &[u8], name: &str) -> &str {
-        let entry = self.0.entry(digest(manifest));
+        let entry = self.seen.entry(digest(manifest));
         &entry.or_insert((name.to_owned(), manifest.len())).0
     }
 
     pub(super) fn mask(&self, line: &str) -> String {
         let mut line = line.to_owned();
-        for (digest, (name, size)) in &self.0 {
+        for (digest, (name, size)) in &self.seen {
             if line.contains("sha256:") || line.contains("manifest-size") {
                 line = line.replace(digest, &format!("<{name}>")).replace(
                     &format!("\"manifest-size\": {size},"),
                     "\"manifest-size\": \"right\",",
                 );
             }
+        }
+        for (hex, name) in &self.image_ids {
+            line = line.replace(hex, &format!("<{name}>"));
+        }
+        for diff_id in &self.extended {
+            line = line.replace(diff_id, "<an extension's layer>");
+        }
+        // For the daemon, Go reports the size of a manifest that is stored nowhere.
+        if line.contains("\"image-id\"") {
+            line = replace(&line, "\"manifest-size\": ", |rest| {
+                Some((rest.find(", ")? + 2, String::new()))
+            });
         }
         // Go's label holds the digest of an empty image.
         line = replace(&line, "/layout/", |rest| {

@@ -49,6 +49,18 @@ pub(super) fn quoted(text: &str) -> String {
     result
 }
 
+/// The same after a `b`, with every byte that is not ASCII escaped.
+pub(super) fn quoted_bytes(bytes: &[u8]) -> String {
+    let mut result = String::from("b");
+    for c in quoted(&bytes.iter().copied().map(char::from).collect::<String>()).chars() {
+        let _ = match u32::from(c) {
+            code @ 0x80.. => write!(result, "\\x{code:02x}"),
+            _ => write!(result, "{c}"),
+        };
+    }
+    result
+}
+
 fn is_printable(c: char) -> bool {
     if c.is_ascii() {
         return !c.is_ascii_control();

@@ -13,7 +13,7 @@ use crate::stage::process::without_forks;
 use crate::sys;
 
 pub(super) const OPEN: u16 = 5000;
-const LOCKED: u16 = 5001;
+pub(super) const LOCKED: u16 = 5001;
 const HTPASSWD: &str = "builder:$2b$04$Ckve.Evhb1OXwbkDU7FaYuxA6rDSoXoAcCOymazu8hzNwoKySkiBW";
 const START_LIMIT: Duration = Duration::from_mins(2);
 

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::http::{Reply, Request, Server};
 use super::store::Store;
 use crate::digest::digest;
+use crate::stage::http::{Reply, Request, Server};
 
 struct StandIn {
     store: Store,
@@ -12,10 +12,16 @@ struct StandIn {
     uploads: Vec<Vec<u8>>,
 }
 
-pub(super) fn start(port: u16, store: Store) -> io::Result<Server> {
+/// With a `login`, every request must bear that header.
+pub(super) fn start(port: u16, login: Option<&'static str>, store: Store) -> io::Result<Server> {
     let uploads = Vec::new();
     let mut registry = StandIn { store, uploads };
     Server::start(port, move |request| {
+        if login.is_some() && request.authorization.as_deref() != login {
+            let mut reply = refusal(401, "UNAUTHORIZED", "authentication required");
+            (reply.headers).push(("WWW-Authenticate", r#"Basic realm="cases""#.to_owned()));
+            return reply;
+        }
         let answer = registry.answer(&request);
         answer.unwrap_or_else(|error| refusal(500, "UNKNOWN", &error.to_string()))
     })
@@ -23,11 +29,10 @@ pub(super) fn start(port: u16, store: Store) -> io::Result<Server> {
 
 impl StandIn {
     fn answer(&mut self, request: &Request) -> io::Result<Reply> {
-        let target = request.target.replace("%3A", ":").replace("%2F", "/");
-        let (path, query) = target.split_once('?').unwrap_or((&target, ""));
+        let path = request.path();
         let path = path.trim_start_matches("/v2/");
         if let Some((repository, upload)) = path.split_once("/blobs/uploads/") {
-            self.upload(request, repository, upload, query)
+            self.upload(request, repository, upload)
         } else if let Some((repository, digest)) = path.split_once("/blobs/") {
             Ok(match self.store.blob(repository, digest) {
                 Ok(blob) => content("application/octet-stream", blob),
@@ -60,16 +65,9 @@ impl StandIn {
         Ok(content(kind.unwrap_or_default(), manifest))
     }
 
-    fn upload(
-        &mut self,
-        request: &Request,
-        repository: &str,
-        upload: &str,
-        query: &str,
-    ) -> io::Result<Reply> {
-        let parameter = |name: &str| query.split('&').find_map(|it| it.strip_prefix(name));
-        if let Some((source, wanted)) = parameter("from=").zip(parameter("mount="))
-            && let Ok(blob) = self.store.blob(source, wanted)
+    fn upload(&mut self, request: &Request, repository: &str, upload: &str) -> io::Result<Reply> {
+        if let Some((source, wanted)) = request.parameter("from").zip(request.parameter("mount"))
+            && let Ok(blob) = self.store.blob(&source, &wanted)
         {
             self.store.add_blob(repository, &blob)?;
             return Ok(created(&blob));
@@ -81,15 +79,19 @@ impl StandIn {
         let Some(received) = self.uploads.get_mut(number) else {
             return Ok(refusal(404, "BLOB_UPLOAD_UNKNOWN", upload));
         };
+        if request.method == "DELETE" {
+            received.clear();
+            return Ok(reply(204, Vec::new()));
+        }
         received.extend(&request.body);
-        let Some(wanted) = parameter("digest=") else {
+        let Some(wanted) = request.parameter("digest") else {
             let location = format!("/v2/{repository}/blobs/uploads/{number}");
             let range = format!("0-{}", received.len().saturating_sub(1));
             return Ok(reply(202, vec![("Location", location), ("Range", range)]));
         };
         let blob = std::mem::take(received);
         if digest(&blob) != wanted {
-            return Ok(refusal(400, "DIGEST_INVALID", wanted));
+            return Ok(refusal(400, "DIGEST_INVALID", &wanted));
         }
         self.store.add_blob(repository, &blob)?;
         Ok(created(&blob))

@@ -1,4 +1,4 @@
-//! As much of HTTP/1.1 as a registry's clients use.
+//! As much of HTTP/1.1 as the clients of a registry or a daemon use.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
@@ -9,7 +9,25 @@ use std::thread;
 pub(super) struct Request {
     pub(super) method: String,
     pub(super) target: String,
+    pub(super) authorization: Option<String>,
     pub(super) body: Vec<u8>,
+}
+
+impl Request {
+    pub(super) fn path(&self) -> String {
+        unescape(self.target.split('?').next().unwrap_or_default())
+    }
+
+    pub(super) fn parameter(&self, name: &str) -> Option<String> {
+        let (_, query) = self.target.split_once('?')?;
+        let mut pairs = query.split('&').filter_map(|pair| pair.split_once('='));
+        pairs.find_map(|(key, value)| (key == name).then(|| unescape(value)))
+    }
+}
+
+/// Names and digests hold no other character that needs an escape.
+fn unescape(text: &str) -> String {
+    text.replace("%3A", ":").replace("%2F", "/")
 }
 
 #[derive(Default)]
@@ -86,8 +104,10 @@ fn read_request(input: &mut BufReader<&TcpStream>) -> io::Result<Request> {
     let start = line(input)?;
     let mut words = start.split(' ').map(str::to_owned);
     let (mut length, mut is_chunked, mut body) = (0, false, Vec::new());
-    while let Some((name, value)) = line(input)?.to_lowercase().split_once(':') {
-        match name {
+    let mut authorization = None;
+    while let Some((name, value)) = line(input)?.split_once(':') {
+        match name.to_lowercase().as_str() {
+            "authorization" => authorization = Some(value.trim().to_owned()),
             "content-length" => length = value.trim().parse().map_err(io::Error::other)?,
             "transfer-encoding" => is_chunked = true,
             "expect" => input
@@ -106,6 +126,7 @@ fn read_request(input: &mut BufReader<&TcpStream>) -> io::Result<Request> {
     Ok(Request {
         method: words.next().unwrap_or_default(),
         target: words.next().unwrap_or_default(),
+        authorization,
         body,
     })
 }
