@@ -5,6 +5,7 @@ pub(crate) mod env;
 mod installed;
 mod layers_dir;
 pub(crate) mod program;
+pub(crate) mod restore;
 pub(crate) mod supervise;
 pub(crate) mod target;
 
