@@ -18,8 +18,7 @@ use crate::image::encode::Encoded;
 use crate::image::media::{self, Family};
 use crate::image::tree::{Store, Tree};
 use crate::json::{self, Object};
-use crate::limits;
-use crate::place::side_by_side::each;
+use crate::{limits, threads};
 
 const BLOBS: &str = "blobs/sha256";
 /// Blobs written at once. Each waits for the disk, or for a registry.
@@ -115,7 +114,7 @@ impl Layout<'_> {
         let blobs: Vec<_> = blobs
             .filter(|it| !is_left_out(it) && seen.insert(&it.digest))
             .collect();
-        each(&blobs, WRITERS, |blob| self.write_blob(blob))?;
+        threads::try_map(WRITERS, blobs, |blob| self.write_blob(blob))?;
         let marker = self.path.join("oci-layout");
         if !marker.exists() {
             AtomicFile::create(&marker)?.commit_with(br#"{"imageLayoutVersion":"1.0.0"}"#)?;

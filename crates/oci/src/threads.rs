@@ -1,4 +1,4 @@
-//! Work side by side, within the CPU quota.
+//! Work in parallel, within the CPU quota.
 //!
 //! A container may also limit its threads. Where one cannot be started, the caller's own does the
 //! work.
@@ -6,16 +6,21 @@
 use std::collections::VecDeque;
 use std::num::NonZero;
 use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{SyncSender, channel, sync_channel};
 use std::sync::{Condvar, LazyLock, Mutex, PoisonError};
 use std::thread::{self, Builder};
 
 use crate::memo::lock;
 
-/// How many cores this process may keep busy: its affinity, capped by its cgroup's quota.
+/// How many cores this process may keep busy: its affinity, capped by its cgroup's quota. A
+/// fraction of a core counts as one.
 pub fn cores() -> usize {
-    static CORES: LazyLock<usize> =
-        LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
+    static CORES: LazyLock<usize> = LazyLock::new(|| {
+        // This rounds a quota down, and heeds those of the cgroups above. The other does neither.
+        let whole = thread::available_parallelism().map_or(1, NonZero::get);
+        num_cpus::get().clamp(whole, whole + 1)
+    });
     *CORES
 }
 
@@ -44,6 +49,19 @@ pub fn map<T: Send, R: Send>(
     });
     results.sort_unstable_by_key(|(at, _)| *at);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// [`map`] for work that may fail. After a failure no more is started.
+pub fn try_map<T: Send, R: Send, E: Send>(
+    limit: usize,
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> Result<R, E> + Sync,
+) -> Result<Vec<R>, E> {
+    let failed = AtomicBool::new(false);
+    let results = map(limit, items, |item| {
+        (!failed.load(Relaxed)).then(|| work(item).inspect_err(|_| failed.store(true, Relaxed)))
+    });
+    results.into_iter().flatten().collect()
 }
 
 /// Both at once.
@@ -111,7 +129,7 @@ pub fn pipeline<S: Default + Send, E: Send>(
     })
 }
 
-/// A number of places that threads wait for.
+/// A counting semaphore: a number of places that threads wait for.
 pub struct Gate {
     places: usize,
     taken: Mutex<usize>,
@@ -121,10 +139,12 @@ pub struct Gate {
 /// Holds its places until it is dropped.
 pub struct Pass<'a> {
     gate: &'a Gate,
+    /// How many it was given.
     pub places: usize,
 }
 
 impl Gate {
+    /// With all its places free.
     pub const fn new(places: usize) -> Self {
         Self {
             places,

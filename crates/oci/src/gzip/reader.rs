@@ -1,91 +1,93 @@
-//! Reading any gzip stream, and ours with libdeflate, a member at a time.
+//! Reading any gzip stream.
 
-use std::io::{self, BufRead, Chain, Cursor, Read};
+use std::io::{self, BufRead, ErrorKind, Read};
+use std::ops::Range;
 
-use flate2::bufread::MultiGzDecoder;
-use libdeflater::Decompressor;
+use zlib_rs::{Inflate, InflateFlush, Status};
 
-use super::{BLOCK, HEADER, SIGNATURE, TRAILER, bound};
+/// After each call the decoder copies its window of 32 KiB, so it is given much more room.
+const BUFFER: usize = 256 << 10;
+/// zlib's way to say gzip, with the largest window.
+const GZIP: u8 = 16 + 15;
 
 /// The content of a gzip stream of one member or many.
 pub struct Reader<R> {
-    /// While its members state their lengths.
-    ours: Option<R>,
-    /// From the first member that does not.
-    other: Option<MultiGzDecoder<Chain<Cursor<Vec<u8>>, R>>>,
-    decompressor: Decompressor,
-    member: Vec<u8>,
-    block: Vec<u8>,
-    unread: std::ops::Range<usize>,
+    input: R,
+    /// Absent between members.
+    member: Option<Box<Inflate>>,
+    buffer: Vec<u8>,
+    unread: Range<usize>,
 }
 
 impl<R: BufRead> Reader<R> {
+    /// Nothing is read yet.
     pub fn new(input: R) -> Self {
         Self {
-            ours: Some(input),
-            other: None,
-            decompressor: Decompressor::new(),
-            member: Vec::new(),
-            block: vec![0; BLOCK],
+            input,
+            member: Some(new_member()),
+            buffer: Vec::new(),
             unread: 0..0,
         }
     }
 
-    /// Puts more content in `block`, and gives its length. There is none at the end.
-    fn refill(&mut self) -> io::Result<usize> {
-        if let Some(input) = &mut self.ours {
-            let is_first = self.member.is_empty();
-            if !is_first && input.fill_buf()?.is_empty() {
+    /// Puts some content in `output`, which is not empty. There is none only at the end.
+    fn inflate(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let input = self.input.fill_buf()?;
+            if input.is_empty() && self.member.is_none() {
                 return Ok(0);
             }
-            self.member.clear();
-            input.take(HEADER as u64).read_to_end(&mut self.member)?;
-            if let Some(length) = stated_length(&self.member) {
-                self.member.reserve_exact(length - HEADER);
-                (input.take((length - HEADER) as u64)).read_to_end(&mut self.member)?;
-                if let Some(length @ 1..) = self.inflate() {
-                    return Ok(length);
-                }
+            let member = self.member.get_or_insert_with(new_member);
+            let before = (member.total_in(), member.total_out());
+            let status = member.decompress(input, output, InflateFlush::NoFlush);
+            let status = status.map_err(|error| {
+                let problem = member.error_message().unwrap_or(error.as_str());
+                io::Error::new(ErrorKind::InvalidData, format!("corrupt gzip: {problem}"))
+            })?;
+            let since = |now: u64, before| usize::try_from(now - before).map_err(io::Error::other);
+            let read = since(member.total_in(), before.0)?;
+            let written = since(member.total_out(), before.1)?;
+            self.input.consume(read);
+            if status == Status::StreamEnd {
+                self.member = None;
+            } else if read == 0 && written == 0 {
+                return Err(io::Error::new(ErrorKind::UnexpectedEof, "truncated gzip"));
             }
-            // The general decoder reads it after all, or says what is wrong with it.
-            let member = Cursor::new(std::mem::take(&mut self.member));
-            self.other = (self.ours.take()).map(|rest| MultiGzDecoder::new(member.chain(rest)));
+            if written > 0 {
+                return Ok(written);
+            }
         }
-        (self.other.as_mut()).map_or(Ok(0), |other| other.read(&mut self.block))
-    }
-
-    fn inflate(&mut self) -> Option<usize> {
-        let length = (self.decompressor).gzip_decompress(&self.member, &mut self.block);
-        let length = length.ok()?;
-        // libdeflate checks the trailer where the member ends, and ignores what follows. That is
-        // the stated end if the trailer's bytes stand there and nowhere before.
-        let crc = u64::from(libdeflater::crc32(&self.block[..length]));
-        let trailer = (crc | (length as u64) << 32).to_le_bytes();
-        let end = memchr::memmem::find(&self.member, &trailer)? + TRAILER;
-        (end == self.member.len()).then_some(length)
     }
 }
 
-fn stated_length(header: &[u8]) -> Option<usize> {
-    let length = u32::from_le_bytes(header.strip_prefix(&SIGNATURE)?.try_into().ok()?);
-    Some(length as usize).filter(|length| (HEADER..=bound(BLOCK)).contains(length))
+fn new_member() -> Box<Inflate> {
+    Box::new(Inflate::new(true, GZIP))
 }
 
 impl<R: BufRead> BufRead for Reader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.unread.is_empty() {
-            self.unread = 0..self.refill()?;
+            let mut buffer = std::mem::take(&mut self.buffer);
+            if buffer.is_empty() {
+                buffer = vec![0; BUFFER];
+            }
+            self.unread = 0..0;
+            self.unread.end = self.inflate(&mut buffer)?;
+            self.buffer = buffer;
         }
-        Ok(&self.block[self.unread.clone()])
+        Ok(&self.buffer[self.unread.clone()])
     }
 
     fn consume(&mut self, count: usize) {
-        self.unread.start = self.unread.end.min(self.unread.start + count);
+        self.unread.start = self.unread.end.min(self.unread.start.saturating_add(count));
     }
 }
 
 impl<R: BufRead> Read for Reader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.unread.is_empty() && buffer.len() >= BUFFER / 4 {
+            return self.inflate(buffer);
+        }
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);
         Ok(count)

@@ -1,4 +1,6 @@
-use flate2::read::{GzEncoder, MultiGzDecoder};
+use std::process::Command;
+
+use flate2::read::GzEncoder;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -32,6 +34,14 @@ fn all(mut reader: impl Read) -> io::Result<Vec<u8>> {
     reader.read_to_end(&mut content).map(|_| content)
 }
 
+/// As a reader of one member sees it, which must leave nothing over.
+fn only_member(stream: &[u8]) -> Vec<u8> {
+    let mut decoder = flate2::bufread::GzDecoder::new(stream);
+    let content = all(&mut decoder).unwrap();
+    assert!(decoder.into_inner().is_empty());
+    content
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 10,
@@ -49,7 +59,7 @@ proptest! {
         let input = parts.into_iter().map(part).collect::<Vec<_>>().concat();
         let output = compressed(0, &input);
         prop_assert!(output == compressed(workers, &input));
-        prop_assert!(all(MultiGzDecoder::new(&output[..])).unwrap() == input);
+        prop_assert!(only_member(&output) == input);
         prop_assert!(all(Reader::new(&output[..])).unwrap() == input);
     }
 }
@@ -57,9 +67,9 @@ proptest! {
 #[test]
 fn lengths_at_the_edges_read_back() {
     let noise = noise(1, BLOCK + 1);
-    for length in [0, 1, LONGEST_STORED, LONGEST_STORED + 1, BLOCK, BLOCK + 1] {
+    for length in [0, 1, 65_535, 65_536, BLOCK, BLOCK + 1] {
         let output = compressed(1, &noise[..length]);
-        assert!(all(MultiGzDecoder::new(&output[..])).unwrap() == noise[..length]);
+        assert!(only_member(&output) == noise[..length]);
         assert!(all(Reader::new(&output[..])).unwrap() == noise[..length]);
     }
 }
@@ -70,7 +80,7 @@ fn the_stream_is_the_same_on_every_machine() {
     let input = [text(BLOCK), noise(1, BLOCK), text(1000)].concat();
     assert_eq!(
         Digest::of(&compressed(1, &input)).hex(),
-        "ad445bdf531c338b79e3d5099e0b97cdd7e09f16b570b19c6948955a94397780"
+        "2af38369413c12554ae6572e6563e97360ca5976f63d55d99861d27b7624254c"
     );
 }
 
@@ -101,16 +111,69 @@ fn the_reader_takes_other_members_and_refuses_damage() {
     let mixed = [&ours[..], &compressed(0, b""), &other, &ours].concat();
     assert!(all(Reader::new(&mixed[..])).unwrap() == content.repeat(3));
 
-    // A length that takes in the next member must not hide that member.
-    let mut two = [&ours[..], &ours].concat();
-    let length = u32::try_from(two.len()).unwrap();
-    two[SIGNATURE.len()..HEADER].copy_from_slice(&length.to_le_bytes());
-    assert!(all(Reader::new(&two[..])).unwrap() == content.repeat(2));
+    let slowly = io::BufReader::with_capacity(1, &mixed[..]);
+    assert!(all(Reader::new(slowly)).unwrap() == content.repeat(3));
+    assert!(all(Reader::new(&[&ours[..], b"junk"].concat()[..])).is_err());
 
-    for at in (0..ours.len()).step_by(97) {
+    for at in (0..ours.len())
+        .step_by(97)
+        .chain(ours.len() - 8..ours.len())
+    {
         assert!(all(Reader::new(&ours[..at])).is_err());
         let mut damaged = ours.clone();
         damaged[at] ^= 0x10;
         assert!(all(Reader::new(&damaged[..])).is_err());
     }
+}
+
+#[test]
+fn gzip_and_pythons_reader_of_streams_get_the_whole_tar() {
+    let mut tar = tar::Builder::new(Vec::new());
+    for (name, content) in [
+        ("text", text(BLOCK + 1)),
+        ("noise", noise(1, 2 * BLOCK)),
+        ("end", text(9)),
+    ] {
+        let mut header = tar::Header::new_ustar();
+        header.set_size(content.len() as u64);
+        tar.append_data(&mut header, name, &content[..]).unwrap();
+    }
+    let (tar, file) = (
+        tar.into_inner().unwrap(),
+        tempfile::NamedTempFile::new().unwrap(),
+    );
+    copy(&tar[..], file.as_file()).unwrap();
+    let output_of = |program: &str, arguments: &[&str]| {
+        let output = Command::new(program)
+            .args(arguments)
+            .stdin(file.reopen().unwrap())
+            .output();
+        Some(output.ok()?)
+            .inspect(|it| assert!(it.status.success()))
+            .map(|it| it.stdout)
+    };
+    assert!(output_of("gzip", &["-d"]).unwrap() == tar);
+    let script = "import sys, tarfile; print(*tarfile.open(fileobj=sys.stdin.buffer, mode='r|gz').getnames())";
+    match output_of("python3", &["-c", script]) {
+        Some(names) => assert_eq!(names, b"text noise end\n"),
+        None => testkit::skip("there is no python3"),
+    }
+}
+
+/// Version 0.1.0 wrote a member with an extra field for each block.
+#[test]
+fn a_layer_of_many_members_is_still_read() {
+    let layer = include_bytes!("../../tests/data/many-members.tar.gz");
+    assert_eq!(
+        Digest::of(&all(Reader::new(&layer[..])).unwrap()).hex(),
+        "63bf5266476f3c492408ad362049f958d2c347f2d13cb35d8f63d8c307604344"
+    );
+}
+
+#[test]
+fn a_member_is_the_stream_of_its_one_block() {
+    let (mut member, content) = (Member::default(), text(5000));
+    member.compress(b"something else first");
+    member.compress(&content);
+    assert!(member.bytes() == compressed(0, &content));
 }

@@ -10,7 +10,7 @@ use super::tree::{Entry, Index, Tree};
 use crate::blob::Blob;
 use crate::error::{Error, Result};
 use crate::json::{self, Object};
-use crate::{limits, threads};
+use crate::limits;
 
 /// Everything to write, in the order that keeps each reference valid.
 pub struct Encoded {
@@ -37,11 +37,6 @@ pub fn encode(tree: &Tree, required: Option<Family>) -> Result<Encoded> {
     } else {
         Family::Docker
     };
-    // Each layer keeps its result, so the encoder finds them done.
-    let compressed = threads::map(threads::cores(), uncompressed(tree), Layer::described);
-    compressed
-        .into_iter()
-        .try_for_each(|layer| layer.map(drop))?;
     let mut encoder = Encoder {
         family: required.unwrap_or(natural),
         blobs: Vec::new(),

@@ -1,7 +1,5 @@
 //! Transfers of one image that run at once.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
 use crate::error::Result;
 use crate::threads;
 
@@ -11,9 +9,5 @@ pub(crate) fn each<T: Sync, R: Send>(
     limit: usize,
     work: impl Fn(&T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let failed = AtomicBool::new(false);
-    let results = threads::map(limit, items, |item| {
-        (!failed.load(Relaxed)).then(|| work(item).inspect_err(|_| failed.store(true, Relaxed)))
-    });
-    results.into_iter().flatten().collect()
+    threads::try_map(limit, items, work)
 }

@@ -1,6 +1,5 @@
 //! Reading from any place and writing to any other.
 
-use super::side_by_side::each;
 use super::{Place, Which};
 use crate::archive::writer::Tagged;
 use crate::archive::{self, Archive};
@@ -14,6 +13,7 @@ use crate::image::media::Family;
 use crate::image::tree::Tree;
 use crate::layout::Layout;
 use crate::registry::{Parts, Registries};
+use crate::threads;
 
 /// What was read from a place.
 pub struct Source {
@@ -122,7 +122,7 @@ impl Source {
                 if !dry_run {
                     // One layer travels while the next is compressed.
                     let send = |layer: &&Layer| repository.provide(&layer.described()?.blob);
-                    each(&uncompressed(&self.tree), at_once, send)?;
+                    threads::try_map(at_once, &uncompressed(&self.tree), send)?;
                 }
                 let image = encode(&self.tree, None)?;
                 let parts = Parts::of(&image, at_once);

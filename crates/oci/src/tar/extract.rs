@@ -59,13 +59,17 @@ pub fn unpack(tar: impl Read + Send, diff_id: &Digest, folder: &Path) -> Result<
 
 /// The same for the layer of an image, however it is compressed.
 pub fn unpack_layer(layer: &Layer, folder: &Path) -> Result<()> {
+    unpack_blob(layer.blob.open()?, &layer.diff_id, folder)
+}
+
+/// The same for a stream that may be compressed. It is read to its end.
+pub fn unpack_blob(mut blob: impl Read + Send, diff_id: &Digest, folder: &Path) -> Result<()> {
     thread::scope(|scope| {
-        let tar = read_ahead(scope, |pump| {
-            let mut blob = layer.blob.open()?;
+        let tar = read_ahead(scope, move |pump| {
             pump.copy(&mut decompress(&mut blob)?)?;
             io::copy(&mut blob, &mut io::sink()).map(drop)
         });
-        unpack(tar.at(folder)?, &layer.diff_id, folder)
+        unpack(tar.at(folder)?, diff_id, folder)
     })
 }
 
