@@ -1,5 +1,6 @@
 //! Content named by its digest, read only when someone needs it.
 
+use std::any::Any;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::os::unix::fs::FileExt;
@@ -9,30 +10,51 @@ use std::sync::Arc;
 use crate::digest::{Digest, Verified};
 use crate::error::{Named, Result};
 use crate::limits;
-use crate::registry::{Download, Repository};
 
 /// The buffer size for streaming a blob.
 pub const CHUNK: usize = 128 << 10;
 
+/// A layer, a config or a manifest. Cloning it copies no content.
 #[derive(Clone)]
 pub struct Blob {
+    /// Of the bytes as they are stored, so for a layer of the compressed ones.
     pub digest: Digest,
+    /// In bytes.
     pub size: u64,
+    /// Where the bytes are.
     pub origin: Origin,
 }
 
+/// Where a blob's bytes are.
 #[derive(Clone)]
 pub enum Origin {
+    /// In memory.
     Memory(Arc<[u8]>),
+    /// In a file, which is opened for each reading.
     Path(PathBuf),
     /// Part of an open file, which stays readable when its name is replaced.
     Section(Section),
+    /// In a registry.
     Registry(Repository),
     /// Fetched at first use. Until then its size is unknown, and given as 0.
     Deferred(Arc<dyn Fn() -> Result<Blob> + Send + Sync>),
 }
 
+/// One repository of a registry. The registry client makes these, and gives them their methods.
+#[derive(Clone)]
+pub struct Repository {
+    pub(crate) remote: Arc<dyn Remote>,
+    pub(crate) name: String,
+}
+
+/// What a blob needs of the registry client.
+pub(crate) trait Remote: Any + Send + Sync {
+    /// Sends nothing before the first read.
+    fn download(&self, repository: &Repository, blob: &Blob) -> Box<dyn Read + Send>;
+}
+
 impl Blob {
+    /// A blob in memory, with its digest.
     pub fn from_bytes(bytes: impl Into<Arc<[u8]>>) -> Self {
         let bytes = bytes.into();
         Self {
@@ -67,11 +89,12 @@ impl Blob {
             }
             Origin::Section(section) => Box::new(section.clone()),
             Origin::Deferred(fetch) => return fetch()?.open(),
-            Origin::Registry(repository) => Box::new(Download::new(repository, self)),
+            Origin::Registry(repository) => repository.remote.download(repository, self),
         };
         Ok(Verified::new(reader, self.digest.clone(), self.size, what))
     }
 
+    /// The whole content, if it is no larger than `limit`. Errors call it `what`.
     pub fn read(&self, limit: u64, what: &str) -> Result<Vec<u8>> {
         let what = format!("{what} {}", self.digest);
         limits::check(self.size, limit, &what)?;
@@ -79,10 +102,14 @@ impl Blob {
     }
 }
 
+/// A range of an open file. Each clone reads it independently.
 #[derive(Clone)]
 pub struct Section {
+    /// Its own position is not used.
     pub file: Arc<File>,
+    /// Of the next byte to read.
     pub offset: u64,
+    /// The bytes that are left.
     pub length: u64,
 }
 
@@ -97,6 +124,7 @@ impl Read for Section {
 }
 
 /// What an error calls the nameless files that hold large intermediate data.
+#[doc(hidden)]
 pub fn scratch_name() -> String {
     format!("a temporary file in {}", std::env::temp_dir().display())
 }

@@ -1,15 +1,21 @@
 //! `[HOST/]REPOSITORY[:TAG][@DIGEST]`, with Docker's defaults.
 
+mod grammar;
+
 use std::fmt;
 use std::net::IpAddr;
 use std::path::PathBuf;
 
+use self::grammar::{bad_host, check_repository, check_tag, check_text, visible};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 
+/// The name that every spelling of Docker Hub comes to.
 pub const DOCKER_HUB: &str = "index.docker.io";
 const DEFAULT_TAG: &str = "latest";
 
+/// The name of an image in a registry.
+///
 /// Each part holds only characters that are plain text in a URL, a header and an argument.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Reference {
@@ -21,22 +27,27 @@ pub struct Reference {
 }
 
 impl Reference {
+    /// An error says which character is wrong, and what that part may hold.
     pub fn parse(text: &str) -> Result<Self> {
         let shown = without_login(text);
-        let invalid = |problem| {
+        let invalid = |problem: String| {
+            let shown: String = shown.chars().map(visible).collect();
             Error::malformed(format_args!("'{shown}' is not an image reference"), problem)
         };
         if shown != text {
             return Err(invalid(
-                "only a digest may follow @; give credentials to `docker login`",
+                "only a digest may follow @; give credentials to `docker login`".to_owned(),
             ));
         }
+        check_text(text).map_err(invalid)?;
         let (name, digest) = match text.split_once('@') {
             Some((name, digest)) => (name, Some(digest)),
             None => (text, None),
         };
+        let bad_digest =
+            || invalid("bad sha256 digest: it is sha256: and 64 of 0-9 and a-f".to_owned());
         let digest = digest
-            .map(|digest| Digest::parse(digest).ok_or_else(|| invalid("bad sha256 digest")))
+            .map(|it| Digest::parse(it).ok_or_else(bad_digest))
             .transpose()?;
         let (registry, name) = match name.split_once('/') {
             Some((host, rest)) if host.contains(['.', ':']) || host == "localhost" => (host, rest),
@@ -47,16 +58,10 @@ impl Reference {
             None => (name, None),
         };
         if !is_host(registry) {
-            return Err(invalid(
-                "bad registry; a path needs oci: or docker-archive:",
-            ));
+            return Err(invalid(bad_host(registry)));
         }
-        if !repository.split('/').all(is_path_component) {
-            return Err(invalid("a repository has only a-z, 0-9 and separators"));
-        }
-        if !tag.is_none_or(is_tag) {
-            return Err(invalid("bad tag"));
-        }
+        check_repository(repository).map_err(invalid)?;
+        tag.map_or(Ok(()), check_tag).map_err(invalid)?;
         let registry = canonical_host(registry);
         let official = registry == DOCKER_HUB && !repository.contains('/');
         Ok(Self {
@@ -68,14 +73,17 @@ impl Reference {
         })
     }
 
+    /// As it was typed.
     pub fn as_str(&self) -> &str {
         &self.typed
     }
 
+    /// The host and any port, in lower case.
     pub fn registry(&self) -> &str {
         &self.registry
     }
 
+    /// The path, with `library/` for an official image of Docker Hub.
     pub fn repository(&self) -> &str {
         &self.repository
     }
@@ -86,10 +94,12 @@ impl Reference {
         self.tag.as_deref().or(default)
     }
 
+    /// What follows the `@`.
     pub fn digest(&self) -> Option<&Digest> {
         self.digest.as_ref()
     }
 
+    /// The tag, which is `latest` if none was typed.
     pub fn tag_or_latest(&self) -> &str {
         self.tag().unwrap_or(DEFAULT_TAG)
     }
@@ -110,11 +120,12 @@ impl Reference {
             || (matches!(hex.len(), 12 | 64) && hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
     }
 
+    /// `HOST/REPOSITORY@DIGEST`.
     pub fn pinned_to(&self, digest: &Digest) -> String {
         format!("{}/{}@{digest}", self.registry, self.repository)
     }
 
-    /// Where the lifecycle's `-layout` keeps this image, under its folder of layouts.
+    /// `HOST/REPOSITORY/TAG` or `HOST/REPOSITORY/sha256/HEX`, for a folder of layouts.
     pub fn layout_path(&self) -> PathBuf {
         let last = match &self.digest {
             Some(digest) => digest.as_str().replace(':', "/"),
@@ -123,13 +134,37 @@ impl Reference {
         [&self.registry, &self.repository, &last].iter().collect()
     }
 
+    /// Whether the registry and the repository are the same.
     pub fn same_repository(&self, other: &Self) -> bool {
         (&self.registry, &self.repository) == (&other.registry, &other.repository)
     }
 
-    /// The lifecycle's comparison of names, which ignores digests.
+    /// Whether the repository and the tag are the same. Digests are ignored.
     pub fn same_name(&self, other: &Self) -> bool {
         self.same_repository(other) && self.tag_or_latest() == other.tag_or_latest()
+    }
+
+    /// Whether writing one tag may move the other: [`Self::same_name`], but for a default port, a
+    /// final dot and the spellings of this machine.
+    pub fn may_alias(&self, other: &Self) -> bool {
+        let place = |it: &Self| {
+            let name = without_port(&it.registry);
+            let port = it.registry[name.len()..].trim_start_matches([':', '0']);
+            let name = if is_loopback(name) {
+                "localhost"
+            } else {
+                name.trim_end_matches('.')
+            };
+            let port = if matches!(port, "80" | "443") {
+                ""
+            } else {
+                port
+            };
+            (canonical_host(name), port.to_owned())
+        };
+        self.tag().is_some()
+            && (&self.repository, self.tag()) == (&other.repository, other.tag())
+            && place(self) == place(other)
     }
 }
 
@@ -153,7 +188,12 @@ pub fn without_login(text: &str) -> String {
 pub fn canonical_host(address: &str) -> String {
     let address = address.split_once("://").map_or(address, |(_, rest)| rest);
     let host = address.split('/').next().unwrap_or_default();
-    match host.trim().to_ascii_lowercase().as_str() {
+    match host
+        .trim_start_matches('\u{feff}')
+        .trim()
+        .to_ascii_lowercase()
+        .as_str()
+    {
         "docker.io" | "registry-1.docker.io" => DOCKER_HUB.to_owned(),
         host => host.to_owned(),
     }
@@ -170,6 +210,7 @@ fn address(host: &str) -> Option<IpAddr> {
     without_port(host).trim_matches(['[', ']']).parse().ok()
 }
 
+/// Whether a host, with or without a port, is `localhost` or a loopback address.
 pub fn is_loopback(host: &str) -> bool {
     without_port(host) == "localhost" || address(host).is_some_and(|ip| ip.is_loopback())
 }
@@ -177,18 +218,6 @@ pub fn is_loopback(host: &str) -> bool {
 fn is_host(host: &str) -> bool {
     let is_label = |label: &str| is_word(label, |c| c.is_ascii_alphanumeric(), "-_");
     address(host).is_some() || without_port(host).split('.').all(is_label)
-}
-
-fn is_path_component(part: &str) -> bool {
-    is_word(
-        part,
-        |c| c.is_ascii_lowercase() || c.is_ascii_digit(),
-        "._-",
-    )
-}
-
-fn is_tag(tag: &str) -> bool {
-    tag.len() <= 128 && is_word(tag, |c| c.is_ascii_alphanumeric() || c == '_', ".-")
 }
 
 pub(crate) fn is_word(word: &str, is_letter: fn(char) -> bool, separators: &str) -> bool {
@@ -233,6 +262,48 @@ mod tests {
             "u:p@a.test/b",
         ] {
             assert!(Reference::parse(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_mistake_is_told_with_its_character_and_its_cure() {
+        for (text, told) in [
+            ("a.test/b:feature/x", "a tag cannot have '/'"),
+            ("b:feature/x", "a tag cannot have '/'"),
+            ("a.test/b:1.0+5", "a tag cannot have '+'"),
+            ("a.test/b:-x", "a tag cannot start with '-'"),
+            ("a.test/b:", "the tag is empty"),
+            (&format!("a.test/b:{}", "x".repeat(129)), "129 characters"),
+            ("a.test/App", "a repository cannot have 'A'"),
+            ("a.test//b", "empty part"),
+            ("a.test/_b", "cannot start with '_'"),
+            ("a.test/b:c ", "it ends with a space"),
+            (
+                "a.test/b:c\r",
+                "'a.test/b:c\\r' is not an image reference: it ends with a carriage return",
+            ),
+            ("\u{feff}a.test/b", "it starts with a byte-order mark"),
+            ("a.test/b\u{a0}c", "it has a no-break space"),
+            ("a.test/b\u{2013}c", "U+2013"),
+            ("https://a.test/b", "leave out https://"),
+            ("", "it is empty"),
+        ] {
+            let error = Reference::parse(text).unwrap_err().to_string();
+            assert!(error.contains(told), "{error}");
+        }
+    }
+
+    #[test]
+    fn other_spellings_of_a_host_may_be_the_same_tag() {
+        for (one, other, same) in [
+            ("a.test/b", "A.test.:443/b:latest", true),
+            ("localhost:5000/b:c", "127.0.0.1:5000/b:c", true),
+            ("localhost:5000/b:c", "localhost:5001/b:c", false),
+            ("a.test/b:c", "a.test/b:d", false),
+            ("a.test/b", &format!("a.test/b@{}", Digest::of(b"")), false),
+        ] {
+            let [one, other] = [one, other].map(|it| Reference::parse(it).unwrap());
+            assert_eq!(one.may_alias(&other), same, "{other}");
         }
     }
 

@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::time::Instant;
 
-use super::repository::{Attempt, Repository};
+use super::repository::{Attempt, Registry};
 use super::retry::{self, Backoff};
-use crate::blob::Blob;
+use crate::blob::{Blob, Remote, Repository};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::net::http::{Method, Origin, Response, StatusCode};
@@ -13,6 +13,8 @@ use crate::net::http::{Method, Origin, Response, StatusCode};
 /// Progress that earns a fresh set of attempts. It keeps their total in proportion to the size.
 const PROGRESS: u64 = 1 << 20;
 
+/// A blob's bytes, unchecked. [`Blob::open`] reads through this and checks them.
+#[doc(hidden)]
 pub struct Download {
     repository: Repository,
     origin: Option<Origin>,
@@ -24,7 +26,14 @@ pub struct Download {
     offset_at_first_failure: u64,
 }
 
+impl Remote for Registry {
+    fn download(&self, repository: &Repository, blob: &Blob) -> Box<dyn Read + Send> {
+        Box::new(Download::new(repository, blob))
+    }
+}
+
 impl Download {
+    /// Sends nothing before the first read.
     pub fn new(repository: &Repository, blob: &Blob) -> Self {
         Self {
             repository: repository.clone(),
@@ -40,7 +49,10 @@ impl Download {
 
     fn start(&self, origin: &Origin) -> Result<Response> {
         let repository = &self.repository;
-        let attempt = Attempt { repository, origin };
+        let attempt = Attempt {
+            repository,
+            origin: origin.clone(),
+        };
         let mut request = attempt.request(Method::GET, &format!("blobs/{}", self.digest));
         if self.offset > 0 {
             request = request.with("range", format!("bytes={}-", self.offset));
@@ -88,7 +100,7 @@ impl Download {
                 self.offset_at_first_failure = self.offset;
                 self.backoff = Backoff::default();
             }
-            let Repository { registry, name } = &self.repository;
+            let (registry, name) = (self.repository.registry(), &self.repository.name);
             let gave_up = |error: &Error| registry.connection.gave_up(error, origin, name, since);
             self.backoff.wait(error).inspect_err(gave_up)?;
         }
@@ -100,7 +112,7 @@ impl Read for Download {
         if buffer.is_empty() {
             return Ok(0);
         }
-        let connection = &self.repository.registry.connection;
+        let connection = &self.repository.registry().connection;
         let origin = self.origin.take().map_or_else(|| connection.origin(), Ok)?;
         let count = self.read_from(&origin, buffer);
         self.origin = Some(origin);

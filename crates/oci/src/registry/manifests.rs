@@ -1,8 +1,8 @@
 //! Reading manifests, and what a login may do.
 
-use super::repository::{Attempt, Repository};
+use super::repository::Attempt;
 use super::retry;
-use crate::blob::{Blob, Origin};
+use crate::blob::{Blob, Origin, Repository};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::image::config::Platform;
@@ -10,7 +10,7 @@ use crate::image::tree::{Store, Tree};
 use crate::image::{Image, media};
 use crate::json;
 use crate::net::http::{Method, Response, StatusCode};
-use crate::place::Reference;
+use crate::reference::Reference;
 use crate::threads::join;
 
 impl Store for Repository {
@@ -35,7 +35,7 @@ impl Repository {
             let layers = image.layers.iter();
             let held = layers.filter(|layer| json::list(&layer.descriptor, &["urls"]).is_empty());
             for blob in held.map(|layer| &layer.blob).chain([&image.config_blob()]) {
-                self.registry.ledger.seen(&self.name, &blob.digest);
+                self.registry().known_blobs.seen(&self.name, &blob.digest);
             }
         }
         Ok(image)
@@ -66,7 +66,7 @@ impl Repository {
 
     /// [`Self::check_read`], and that an upload can be opened: a token says nothing of its rights.
     pub fn check_write(&self, reference: &Reference) -> Result<()> {
-        let open = || self.retry(|attempt| attempt.open_upload().map(|it| self.cancel(it)));
+        let open = || self.retry(|attempt| attempt.open_upload().map(|it| drop(self.cancel(it))));
         let (readable, opened) = join(|| self.check_read(reference), open);
         readable.and(opened)
     }

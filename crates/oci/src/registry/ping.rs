@@ -12,13 +12,13 @@ use crate::net::http::{Client, Method, Origin, Request, StatusCode};
 /// Go's. Without the race, a port whose packets are dropped would cost each phase a time-out.
 const HEAD_START: Duration = Duration::from_millis(300);
 
-pub(super) struct Greeting {
+pub(super) struct Ping {
     pub(super) origin: Origin,
     pub(super) status: StatusCode,
     pub(super) challenge: Option<Challenge>,
 }
 
-pub(super) fn greet(client: &Client, registry: &Origin) -> Result<Greeting> {
+pub(super) fn ping(client: &Client, registry: &Origin) -> Result<Ping> {
     let mut request = Request::new(Method::GET, registry.at("/v2/"));
     request.name = format!("GET {registry}/v2/");
     request.wait = Some(client.waits.ping);
@@ -30,7 +30,7 @@ pub(super) fn greet(client: &Client, registry: &Origin) -> Result<Greeting> {
     }
     let is_same = registry.vouches_for(&response.url.origin);
     let is_challenge = is_same && response.status == StatusCode::UNAUTHORIZED;
-    Ok(Greeting {
+    Ok(Ping {
         origin: if is_same {
             &response.url.origin
         } else {
@@ -42,14 +42,26 @@ pub(super) fn greet(client: &Client, registry: &Origin) -> Result<Greeting> {
     })
 }
 
-/// Each candidate starts when the one before it has failed or had its head start.
-pub(super) fn first_to_answer(client: &Client, candidates: &[Origin]) -> Result<Greeting> {
+/// Each candidate starts when the one before it has failed or had its head start. An answer that
+/// is not good counts only if there is no other.
+pub(super) fn first_to_answer(
+    client: &Client,
+    candidates: &[Origin],
+    is_good: impl Fn(&Ping) -> bool,
+) -> Result<Ping> {
     let (sender, results) = mpsc::channel();
-    let mut failures = Vec::new();
-    let mut settle = |result: Result<Greeting>| result.map_err(|it| failures.push(it)).ok();
+    let (mut failures, mut last_resort) = (Vec::new(), None);
+    let mut settle = |result: Result<Ping>| {
+        match result {
+            Ok(answer) if is_good(&answer) => return Some(answer),
+            Ok(answer) => last_resort = Some(answer),
+            Err(error) => failures.push(error),
+        }
+        None
+    };
     for (at, origin) in candidates.iter().enumerate() {
         let (client, origin, sender) = (client.clone(), origin.clone(), sender.clone());
-        let racer = move || drop(sender.send(greet(&client, &origin)));
+        let racer = move || drop(sender.send(ping(&client, &origin)));
         // The loser is not waited for. It ends within its time-outs.
         if candidates.len() == 1 || thread::Builder::new().spawn(racer.clone()).is_err() {
             racer();
@@ -59,13 +71,13 @@ pub(super) fn first_to_answer(client: &Client, candidates: &[Origin]) -> Result<
         } else {
             Duration::ZERO
         };
-        if let Some(greeting) = results.recv_timeout(patience).ok().and_then(&mut settle) {
-            return Ok(greeting);
+        if let Some(answer) = results.recv_timeout(patience).ok().and_then(&mut settle) {
+            return Ok(answer);
         }
     }
     drop(sender);
-    if let Some(greeting) = results.iter().find_map(settle) {
-        return Ok(greeting);
+    if let Some(answer) = results.iter().find_map(settle) {
+        return Ok(answer);
     }
     // A bad certificate is the real fault. Otherwise, prefer one that another attempt may cure.
     let rank = |error: &Error| match error {
@@ -75,6 +87,13 @@ pub(super) fn first_to_answer(client: &Client, candidates: &[Origin]) -> Result<
         Error::Registry { problem, .. } if problem.starts_with("TLS") => 3,
         _ => 4,
     };
-    let failure = failures.into_iter().min_by_key(rank);
-    Err(failure.unwrap_or_else(|| Error::Missing("no scheme to try".to_owned())))
+    match (failures.into_iter().min_by_key(rank), last_resort) {
+        (Some(failure), Some(answer)) if rank(&failure) == 0 && answer.challenge.is_none() => {
+            Err(failure)
+        }
+        (_, Some(answer)) => Ok(answer),
+        (failure, None) => {
+            Err(failure.unwrap_or_else(|| Error::Missing("no scheme to try".to_owned())))
+        }
+    }
 }

@@ -1,40 +1,49 @@
-//! One repository, and what this run knows of its registry's blobs.
+//! One repository, and what its registry's repositories share.
 
+use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use super::auth::Access;
 use super::connection::Connection;
-use super::known_blobs::Ledger;
-use crate::blob::Blob;
+use super::known_blobs::KnownBlobs;
+use crate::blob::Repository;
 use crate::error::Result;
+use crate::memo::Memo;
 use crate::net::http::{Method, Origin, Request, Response};
-
-#[derive(Clone)]
-pub struct Repository {
-    pub(super) registry: Arc<Registry>,
-    pub(super) name: String,
-}
 
 pub(super) struct Registry {
     pub(super) connection: Connection,
-    pub(super) ledger: Ledger,
-    /// What a build has provided, in case the registry loses it before the manifest is sent.
-    pub(super) sources: Mutex<Vec<Blob>>,
+    pub(super) known_blobs: KnownBlobs,
+    /// By repository. Quay, for one, refuses one of two manifests that arrive together.
+    pub(super) manifest_locks: Memo<String, Arc<Mutex<()>>>,
 }
 
 /// One try at a request or a series of them.
 pub(super) struct Attempt<'a> {
     pub(super) repository: &'a Repository,
-    pub(super) origin: &'a Origin,
+    pub(super) origin: Origin,
 }
 
 impl Repository {
+    pub(super) fn registry(&self) -> &Registry {
+        let remote: &dyn Any = &*self.remote;
+        (remote.downcast_ref()).expect("only this module makes repositories")
+    }
+
     pub(super) fn retry<T>(&self, mut attempt: impl FnMut(&Attempt) -> Result<T>) -> Result<T> {
-        self.registry.connection.retry(&self.name, |origin| {
+        self.registry().connection.retry(&self.name, |origin| {
             attempt(&Attempt {
                 repository: self,
-                origin,
+                origin: origin.clone(),
             })
+        })
+    }
+
+    /// A single try, for work that can be done without. Its failure says nothing of the registry.
+    pub(super) fn once(&self) -> Result<Attempt<'_>> {
+        Ok(Attempt {
+            repository: self,
+            origin: self.registry().connection.origin()?,
         })
     }
 
@@ -54,6 +63,6 @@ impl Attempt<'_> {
     }
 
     pub(super) fn send(&self, request: &Request, access: &Access) -> Result<Response> {
-        (self.repository.registry.connection).send(self.origin, request, access)
+        (self.repository.registry().connection).send(&self.origin, request, access)
     }
 }

@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 
 use crate::net::settings::Conventions;
-use crate::reference::{canonical_host, is_loopback, without_port};
+use crate::reference::{is_loopback, without_port};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Schemes {
@@ -16,7 +16,7 @@ impl Schemes {
     pub(super) fn of(host: &str, insecure: bool, conventions: Conventions) -> Self {
         if is_loopback(host) {
             Self::PlainFirst
-        } else if insecure || (conventions == Conventions::Go && go_falls_back(host)) {
+        } else if insecure || (conventions == Conventions::Go && is_in_a_cluster(host)) {
             Self::TlsFirst
         } else {
             Self::TlsOnly
@@ -33,22 +33,13 @@ impl Schemes {
     }
 }
 
-/// The rule of go-containerregistry, on which registries inside clusters rely. It looks for the
-/// loopback addresses anywhere in the name, as in `registry.127.0.0.1.example`.
-fn go_falls_back(host: &str) -> bool {
+/// Open registries inside clusters rely on go-containerregistry, which tries plain HTTP for these,
+/// and did for `.local` in most of its releases.
+fn is_in_a_cluster(host: &str) -> bool {
     let name = without_port(host);
     let last_label = name.rsplit_once('.').map(|(_, label)| label);
-    name.parse()
-        .is_ok_and(|address: Ipv4Addr| address.is_private())
+    (name.parse()).is_ok_and(|address: Ipv4Addr| address.is_private())
         || matches!(last_label, Some("local" | "localhost"))
-        || name.contains("127.0.0.1")
-        || name.contains("::1")
-}
-
-/// Go takes each entry as a prefix of the image's name, so there one with no port covers all ports.
-pub(super) fn is_listed(host: &str, insecure: &[String], conventions: Conventions) -> bool {
-    let mut listed = insecure.iter().map(|entry| canonical_host(entry));
-    listed.any(|it| it == host || (conventions == Conventions::Go && it == without_port(host)))
 }
 
 #[cfg(test)]
@@ -56,7 +47,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_the_lifecycle_falls_back_for_private_addresses_and_local_names() {
+    fn only_gos_conventions_fall_back_for_private_addresses_and_local_names() {
         for host in [
             "10.0.0.1",
             "10.96.0.7:5000",
@@ -66,18 +57,10 @@ mod tests {
             "registry.default.svc.cluster.local",
             "registry.local:5000",
             "registry.localhost:5000",
-            "registry.127.0.0.1.example",
         ] {
-            assert_eq!(
-                Schemes::of(host, false, Conventions::Go),
-                Schemes::TlsFirst,
-                "{host}"
-            );
-            assert_eq!(
-                Schemes::of(host, false, Conventions::Containers),
-                Schemes::TlsOnly,
-                "{host}"
-            );
+            let schemes = |conventions| Schemes::of(host, false, conventions);
+            assert_eq!(schemes(Conventions::Go), Schemes::TlsFirst, "{host}");
+            assert_eq!(schemes(Conventions::Containers), Schemes::TlsOnly, "{host}");
         }
     }
 
@@ -92,32 +75,13 @@ mod tests {
             "a.local.example",
             "notlocal.test",
             "registry.default.svc:5000",
+            "registry.127.0.0.1.example",
+            "[2001:db8::1]:5000",
             "[fd00::2]:5000",
         ] {
-            assert_eq!(
-                Schemes::of(host, false, Conventions::Go),
-                Schemes::TlsOnly,
-                "{host}"
-            );
-            assert_eq!(
-                Schemes::of(host, true, Conventions::Containers),
-                Schemes::TlsFirst,
-                "{host}"
-            );
-        }
-    }
-
-    #[test]
-    fn an_insecure_entry_names_a_whole_host() {
-        let listed =
-            |entry: &str, conventions| is_listed("a.test:5000", &[entry.to_owned()], conventions);
-        assert!(
-            listed("a.test:5000", Conventions::Containers)
-                && !listed("a.test", Conventions::Containers)
-        );
-        assert!(listed("a.test", Conventions::Go));
-        for entry in ["", "a.te", "a.test:500"] {
-            assert!(!listed(entry, Conventions::Go), "{entry}");
+            let schemes = |insecure| Schemes::of(host, insecure, Conventions::Go);
+            assert_eq!(schemes(false), Schemes::TlsOnly, "{host}");
+            assert_eq!(schemes(true), Schemes::TlsFirst, "{host}");
         }
     }
 }

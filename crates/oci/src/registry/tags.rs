@@ -1,17 +1,18 @@
 //! Writing manifests and moving tags.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::repository::Repository;
 use super::retry;
-use crate::blob::Blob;
+use crate::blob::{Blob, Repository};
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::image::encode::{Encoded, Manifest};
 use crate::json;
 use crate::limits;
+use crate::memo::lock;
 use crate::net::http::{Body, Method, StatusCode};
 use crate::place::side_by_side::each;
 
@@ -39,12 +40,16 @@ impl<'a> Parts<'a> {
 }
 
 impl Repository {
-    /// Writes everything that the root manifest refers to, the blobs side by side.
+    /// Writes everything that the root manifest refers to, the blobs side by side. Then it asks
+    /// again for those that it did not send, and sends what is gone or fails with [`Error::Missing`].
+    ///
+    /// [`Error::Missing`]: crate::Error::Missing
     pub fn upload(&self, image: &Encoded) -> Result<()> {
         self.upload_parts(Parts::of(image, self.transfers()))
     }
 
-    /// A blob that the registry turns out to lack is sent again, if a build has provided it.
+    /// Points a tag at the manifest. A blob that the registry turns out to lack is sent again, if
+    /// it has been provided. The manifests of one repository are written one after another.
     pub fn tag(&self, tag: &str, manifest: &Manifest) -> Result<()> {
         let parts = Parts {
             blobs: &[],
@@ -55,7 +60,9 @@ impl Repository {
     }
 
     pub(crate) fn upload_parts(&self, parts: Parts) -> Result<()> {
+        (parts.blobs.iter()).try_for_each(|blob| self.check_undamaged(&blob.digest))?;
         self.provide_all(parts.blobs, parts.at_once)?;
+        self.confirm_all(parts.blobs, parts.at_once)?;
         (parts.children.iter())
             .try_for_each(|child| self.put_manifest(child.blob.digest.as_str(), child, parts))
     }
@@ -72,6 +79,11 @@ impl Repository {
     }
 
     pub(crate) fn move_tag(&self, tag: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
+        let document = json::parse_object(
+            &manifest.blob.read(limits::MANIFEST, "manifest")?,
+            "manifest",
+        )?;
+        (blobs_of(&document).iter()).try_for_each(|digest| self.check_undamaged(digest))?;
         self.put_manifest(tag, manifest, parts).or_else(|error| {
             // The registry may have moved the tag although every answer was lost.
             match self.current(tag) {
@@ -83,12 +95,16 @@ impl Repository {
 
     fn put_manifest(&self, name: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
         let bytes = manifest.blob.read(limits::MANIFEST, "manifest")?;
+        let writing = (self.registry().manifest_locks).keep(self.name.clone(), Arc::default);
         let mut named_before = Vec::new();
         // The inner error is that of the mending, which has had its own attempts.
         self.retry(|attempt| {
             let request = attempt.request(Method::PUT, &format!("manifests/{name}"));
             let request = request.sending(manifest.media_type, Body::Bytes(&bytes));
-            let mut response = attempt.send(&request, &self.to_push())?;
+            let mut response = {
+                let _alone = lock(&writing);
+                attempt.send(&request, &self.to_push())?
+            };
             if !matches!(response.status.as_u16(), 400 | 404) {
                 return retry::successful(response).map(|_| Ok(()));
             }
@@ -110,7 +126,9 @@ impl Repository {
                     refusal.text, lost.digest
                 );
             }
-            let may_pass = refusal.unknown_blobs.is_some() || missing.iter().any(|it| it.is_sent);
+            let may_pass = retry::is_temporary(&refusal)
+                || refusal.unknown_blobs.is_some()
+                || missing.iter().any(|it| it.is_sent);
             Err(retry::refused(&response, refusal, may_pass))
         })?
     }
@@ -134,10 +152,7 @@ impl Repository {
                 });
             }
         }
-        let blobs = json::list(&document, &["layers"])
-            .iter()
-            .chain(document.get("config"));
-        let checked = each(&digests(blobs), parts.at_once, |digest| {
+        let checked = each(&blobs_of(&document), parts.at_once, |digest| {
             if !doubted.contains(digest) && self.has(digest, &self.to_push())? {
                 return Ok(None);
             }
@@ -147,6 +162,14 @@ impl Repository {
         missing.extend(checked.into_iter().flatten());
         Ok(missing)
     }
+}
+
+fn blobs_of(manifest: &json::Object) -> Vec<Digest> {
+    digests(
+        json::list(manifest, &["layers"])
+            .iter()
+            .chain(manifest.get("config")),
+    )
 }
 
 /// Each once, without those that are fetched from URLs.

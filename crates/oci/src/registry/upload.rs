@@ -1,18 +1,21 @@
 //! The requests that find, mount and upload one blob.
 
+use std::sync::mpsc::{Receiver, channel};
 use std::thread;
 
 use super::auth::Access;
-use super::repository::{Attempt, Repository};
+use super::known_blobs::Evidence;
+use super::repository::Attempt;
 use super::retry::{self, Backoff};
 use super::source::Source;
-use crate::blob::Blob;
+use crate::blob::{Blob, Repository};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::net::http::{Body, Method, Request, StatusCode, Url};
 
 /// A busy registry gets this many chances to mount a blob before it is copied instead.
 const MOUNT_ATTEMPTS: usize = 3;
+pub(super) const OCTETS: &str = "application/octet-stream";
 
 pub(super) enum Mount {
     Done,
@@ -22,15 +25,29 @@ pub(super) enum Mount {
 
 impl Repository {
     pub(super) fn has(&self, digest: &Digest, access: &Access) -> Result<bool> {
-        self.retry(|attempt| {
+        Ok(self.head(digest, access)? == StatusCode::OK)
+    }
+
+    pub(super) fn head(&self, digest: &Digest, access: &Access) -> Result<StatusCode> {
+        let status = self.retry(|attempt| {
             let request = attempt.request(Method::HEAD, &format!("blobs/{digest}"));
             match attempt.send(&request, access)? {
                 response if retry::is_transient(response.status) => {
                     Err(retry::unexpected(response))
                 }
-                response => Ok(response.status == StatusCode::OK),
+                response => Ok(response.status),
             }
-        })
+        })?;
+        if status == StatusCode::OK {
+            self.note(digest, Evidence::Reported);
+        }
+        Ok(status)
+    }
+
+    fn note(&self, digest: &Digest, evidence: Evidence) {
+        self.registry()
+            .known_blobs
+            .note(&self.name, digest, evidence);
     }
 
     pub(super) fn mount(&self, digest: &Digest, from: &str) -> Result<Mount> {
@@ -43,6 +60,7 @@ impl Repository {
             for left in (0..MOUNT_ATTEMPTS).rev() {
                 match attempt.send(&request, &access).and_then(retry::successful) {
                     Ok(response) if response.status == StatusCode::CREATED => {
+                        self.note(digest, Evidence::Reported);
                         return Ok(Mount::Done);
                     }
                     Ok(response) => return Ok(Mount::Declined(response.location())),
@@ -57,15 +75,18 @@ impl Repository {
         })
     }
 
-    /// Gives back an upload that is not needed. As in Go, nobody waits for that or minds a failure.
-    pub(super) fn cancel(&self, location: Url) {
-        let repository = self.clone();
-        let request = move |attempt: &Attempt| {
-            let request = Request::new(Method::DELETE, location.clone());
-            let _ = attempt.send(&request, &attempt.repository.to_push());
-            Ok(())
-        };
-        let _ = thread::Builder::new().spawn(move || repository.retry(request));
+    /// Gives back an upload that is not needed. As in Go, nobody minds a failure. The channel
+    /// closes when it is done.
+    pub(super) fn cancel(&self, location: Url) -> Receiver<()> {
+        let (repository, (under_way, done)) = (self.clone(), channel());
+        let _ = thread::Builder::new().spawn(move || {
+            let request = Request::new(Method::DELETE, location);
+            let _ = repository
+                .once()
+                .and_then(|attempt| attempt.send(&request, &repository.to_push()));
+            drop(under_way);
+        });
+        done
     }
 
     pub(super) fn send_blob(
@@ -93,16 +114,23 @@ impl Attempt<'_> {
     }
 
     /// The outer error is the destination's and the inner one the source's.
-    fn put(&self, blob: &Blob, location: Url, progress: &dyn Fn(u64)) -> Result<Result<()>> {
-        let is_own_work = self.repository.registry.connection.workload.is_one_image();
+    pub(super) fn put(
+        &self,
+        blob: &Blob,
+        location: Url,
+        progress: &dyn Fn(u64),
+    ) -> Result<Result<()>> {
+        let is_own_work = self
+            .repository
+            .registry()
+            .connection
+            .workload
+            .is_one_image();
         let source = Source::new(blob, is_own_work, progress);
         let open = || source.rewound();
         let url = location.with_query(&[("digest", blob.digest.as_str())]);
         let request = Request::new(Method::PUT, url);
-        let request = request.sending(
-            "application/octet-stream",
-            Body::Stream(Some(blob.size), &open),
-        );
+        let request = request.sending(OCTETS, Body::Stream(Some(blob.size), &open));
         let response = self.send(&request, &self.repository.to_push());
         if let Some(error) = source.take_failure() {
             return Ok(Err(error));
@@ -114,7 +142,18 @@ impl Attempt<'_> {
                 problem: "the transfer broke: the registry lost the upload".to_owned(),
                 retry_after: None,
             }),
-            response => retry::successful(response).map(|_| Ok(())),
+            response => {
+                retry::successful(response)?;
+                self.repository.note(&blob.digest, Evidence::Received);
+                Ok(Ok(()))
+            }
         }
+    }
+
+    /// Finishes an upload that has its bytes.
+    pub(super) fn commit(&self, digest: &Digest, location: Url) -> Result<()> {
+        let url = location.with_query(&[("digest", digest.as_str())]);
+        let request = Request::new(Method::PUT, url).sending(OCTETS, Body::Bytes(b""));
+        retry::successful(self.send(&request, &self.repository.to_push())?).map(drop)
     }
 }

@@ -12,7 +12,8 @@ use super::failure;
 use super::proxy::Proxies;
 use super::request::{Body, Request};
 use super::response::Response;
-use super::transport::{Dialer, Network, NotConnected, Opener, Route};
+use super::transport::{Dialer, Network, NotConnected, Opener, Route, Shared};
+use super::url::Origin;
 use super::waits::Waits;
 use crate::error::Result;
 use crate::net::address::Policy;
@@ -25,6 +26,8 @@ const KEPT_FOR: Duration = Duration::from_mins(1);
 #[derive(Clone)]
 pub(crate) struct Client {
     agent: Agent,
+    dialer: Arc<Dialer>,
+    user_agent: Arc<str>,
     pub(crate) waits: Waits,
     pub(crate) names: Names,
 }
@@ -72,11 +75,24 @@ impl Client {
             .max_idle_connections_per_host(KEPT_CONNECTIONS)
             .max_idle_age(KEPT_FOR)
             .build();
+        let dialer = Arc::new(Dialer::new(route, waits));
         Self {
-            agent: Agent::with_parts(config, Dialer { route, waits }, NoLookup),
+            agent: Agent::with_parts(config, Shared(Arc::clone(&dialer)), NoLookup),
+            dialer,
+            user_agent: user_agent.into(),
             waits,
             names: Names::default(),
         }
+    }
+
+    /// The user agent without its version.
+    pub(crate) fn program(&self) -> &str {
+        self.user_agent.split('/').next().unwrap_or_default()
+    }
+
+    /// Opens a connection for a request that is about to be made. That request meets any failure.
+    pub(crate) fn connect_ahead(&self, server: &Origin) {
+        self.dialer.dial_ahead(server);
     }
 
     /// One request and its answer, whatever the status.

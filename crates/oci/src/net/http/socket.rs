@@ -101,6 +101,10 @@ impl Socket {
         !self.0.cut_short.load(Relaxed) && self.peek() == Err(Errno::EAGAIN)
     }
 
+    pub(super) fn has_hung_up(&self) -> bool {
+        !matches!(self.peek(), Ok(1) | Err(Errno::EAGAIN))
+    }
+
     fn peek(&self) -> nix::Result<usize> {
         let flags = MsgFlags::MSG_PEEK | MsgFlags::MSG_DONTWAIT;
         recv(self.0.fd.as_raw_fd(), &mut [0], flags)

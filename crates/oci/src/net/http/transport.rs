@@ -4,8 +4,8 @@ use std::fmt;
 use std::io::{self, Read, Write};
 use std::net::ToSocketAddrs;
 use std::os::unix::net::UnixStream;
-use std::sync::Arc;
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, ClientConnection, StreamOwned};
@@ -18,9 +18,12 @@ use super::socket::{Reached, Socket};
 use super::tunnel;
 use super::url::Origin;
 use super::waits::Waits;
+use crate::memo::lock;
 use crate::net::address::Policy;
 
 const BUFFER: usize = 128 << 10;
+/// Servers soon hang up on a client that has said nothing.
+const SPARE_FOR: Duration = Duration::from_secs(3);
 
 trait Stream: Read + Write + Send + Sync {}
 
@@ -38,9 +41,14 @@ pub(super) struct NotConnected {
 pub(crate) type Opener = Box<dyn Fn() -> io::Result<UnixStream> + Send + Sync>;
 
 pub(super) struct Dialer {
-    pub(super) route: Route,
-    pub(super) waits: Waits,
+    route: Route,
+    waits: Waits,
+    /// Connections that have carried nothing yet, and when each was made.
+    spare: Mutex<Vec<(Connection, Instant)>>,
 }
+
+#[derive(Debug)]
+pub(super) struct Shared(pub(super) Arc<Dialer>);
 
 pub(super) enum Route {
     Network(Network),
@@ -133,7 +141,42 @@ impl Network {
     }
 }
 
-impl Connector for Dialer {
+impl Dialer {
+    pub(super) fn new(route: Route, waits: Waits) -> Self {
+        Self {
+            route,
+            waits,
+            spare: Mutex::default(),
+        }
+    }
+
+    pub(super) fn dial_ahead(&self, server: &Origin) {
+        if let Ok(connection) = self.dial(server.clone()) {
+            lock(&self.spare).push((connection, Instant::now()));
+        }
+    }
+
+    fn take_spare(&self, server: &Origin) -> Option<Connection> {
+        let mut spare = lock(&self.spare);
+        spare.retain(|(_, made)| made.elapsed() < SPARE_FOR);
+        let at = spare.iter().position(|(it, _)| it.server == *server)?;
+        let (connection, _) = spare.remove(at);
+        // Over TLS 1.3 the server sends tickets unasked, so only its hanging up counts.
+        (!connection.socket.has_hung_up()).then_some(connection)
+    }
+
+    fn dial(&self, server: Origin) -> Result<Connection, NotConnected> {
+        match &self.route {
+            Route::Network(network) => network.dial(server, self.waits),
+            Route::Local(open) => open()
+                .and_then(|unix| Socket::new(unix.into(), self.waits.idle))
+                .map(|it| Connection::new(Box::new(it.clone()), it, server, self.waits))
+                .map_err(|cause| NotConnected { cause, proxy: None }),
+        }
+    }
+}
+
+impl Connector for Shared {
     type Out = Connection;
 
     fn connect(
@@ -144,13 +187,8 @@ impl Connector for Dialer {
         let authority = details.uri.authority().map_or("", |it| it.as_str());
         let server = Origin::new(details.needs_tls(), authority);
         let server = server.ok_or(ureq::Error::HostNotFound)?;
-        let connection = match &self.route {
-            Route::Network(network) => network.dial(server, self.waits),
-            Route::Local(open) => open()
-                .and_then(|unix| Socket::new(unix.into(), self.waits.idle))
-                .map(|it| Connection::new(Box::new(it.clone()), it, server, self.waits))
-                .map_err(|cause| NotConnected { cause, proxy: None }),
-        };
+        let spare = self.0.take_spare(&server);
+        let connection = spare.map_or_else(|| self.0.dial(server), Ok);
         (connection.map(Some)).map_err(|failure| ureq::Error::Other(Box::new(failure)))
     }
 }

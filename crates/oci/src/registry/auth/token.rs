@@ -2,13 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use ureq::http::HeaderValue;
-
 use super::challenge::Challenge;
 use crate::auth::keychain::Credential;
 use crate::error::{Error, Result};
 use crate::json;
-use crate::net::http::{Body, Client, Method, Request, Response, Url, form};
+use crate::net::http::{Body, Client, HeaderValue, Method, Request, Response, Url, form};
 use crate::registry::retry;
 
 const DEFAULT_LIFE_SECONDS: u64 = 60;
@@ -48,8 +46,11 @@ impl Service<'_> {
         if retry::is_transient(response.status) {
             return Err(retry::unexpected(response));
         } else if !response.status.is_success() {
-            let refusal = response.refusal().text;
-            return Ok(Err(format!("its token service answered {refusal}")));
+            let refusal = response.refusal();
+            if retry::is_no_refusal(&refusal, true) {
+                return Err(retry::refused(&response, refusal, true));
+            }
+            return Ok(Err(format!("its token service answered {}", refusal.text)));
         }
         let answer = json::parse_object(&response.bytes()?, "").unwrap_or_default();
         let text = |key| json::text(&answer, &[key]).map(str::to_owned);
@@ -86,7 +87,7 @@ impl Service<'_> {
         let mut fields = vec![
             ("grant_type", "refresh_token"),
             ("refresh_token", identity),
-            ("client_id", "cnb-image"),
+            ("client_id", self.client.program()),
             ("scope", &scopes),
         ];
         fields.extend(self.service());

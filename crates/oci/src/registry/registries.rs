@@ -1,0 +1,81 @@
+//! The registries that a run talks to.
+
+use std::sync::Arc;
+
+use super::connection::Connection;
+use super::known_blobs::KnownBlobs;
+use super::options::Options;
+use super::repository::Registry;
+use crate::auth::keychain::Keychain;
+use crate::blob::Repository;
+use crate::error::Result;
+use crate::memo::Memo;
+use crate::net::http::Waits;
+use crate::net::tls::Trust;
+use crate::reference::Reference;
+
+/// The connections of one run, made when first needed and shared between threads.
+pub struct Registries {
+    options: Options,
+    trust: Arc<Trust>,
+    keychain: Arc<Keychain>,
+    by_host: Memo<String, Arc<Registry>>,
+}
+
+impl Registries {
+    /// Sends nothing. A bad setting is reported when it is first needed, or by [`Self::check`].
+    pub fn with_options(options: Options) -> Self {
+        let Options {
+            conventions, names, ..
+        } = options;
+        Self {
+            trust: Arc::new(Trust::new(conventions, options.network.ca_files.clone())),
+            keychain: Arc::new(Keychain::new(
+                conventions,
+                names,
+                options.auth_headers.clone(),
+            )),
+            by_host: Memo::default(),
+            options,
+        }
+    }
+
+    /// Fails if the headers or the time-out's variable cannot be understood.
+    pub fn check(&self) -> Result<()> {
+        self.keychain.headers()?;
+        Waits::from_variable(self.options.names.timeout_variable).map(drop)
+    }
+
+    /// For a process that is about to become another user: reads every file of logins and
+    /// certificates, and asks the helpers for these images. It sends nothing and starts no thread.
+    /// What is wrong with a source is reported when a registry needs it.
+    pub fn read_logins(&self, images: &[Reference]) {
+        self.keychain.seal();
+        self.trust.read_named_authorities();
+        for image in images {
+            let _ = self.keychain.find(image.registry(), image.repository());
+        }
+        for host in self.trust.hosts_with_files() {
+            let _ = self.registry(host);
+        }
+    }
+
+    /// Nothing is sent until the repository is used.
+    pub fn repository(&self, reference: &Reference) -> Result<Repository> {
+        Ok(Repository {
+            remote: self.registry(reference.registry())?,
+            name: reference.repository().to_owned(),
+        })
+    }
+
+    fn registry(&self, host: &str) -> Result<Arc<Registry>> {
+        self.by_host.get(host.to_owned(), || {
+            let keychain = Arc::clone(&self.keychain);
+            Ok(Arc::new(Registry {
+                connection: Connection::new(host, &self.options, &self.trust, keychain)?,
+                known_blobs: KnownBlobs::default(),
+                manifest_locks: Memo::default(),
+            }))
+        })
+    }
+}
