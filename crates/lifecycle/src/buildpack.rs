@@ -2,6 +2,7 @@
 
 pub(crate) mod console;
 pub(crate) mod env;
+mod env_files;
 mod installed;
 mod layers_dir;
 pub(crate) mod program;
@@ -15,13 +16,13 @@ use cnb_spec::api::BuildpackApi;
 use cnb_spec::buildpack::{Group, GroupEntry};
 
 pub(crate) use self::installed::Buildpack;
-pub(crate) use self::layers_dir::{Layer, LayersDir, read_layer_file};
+pub(crate) use self::layers_dir::{Layer, LayersDir};
 use crate::error::{Code, Context, Error, Result};
+use crate::files;
 use crate::inputs::deprecation;
-pub(crate) use crate::system::folder::{if_present, remove_all, sorted_entries, temporary_folder};
 
 pub(crate) fn read_group(path: &Path) -> Result<Group> {
-    cnb_spec::toml::read(path).map_err(|error| {
+    files::read_checked(path).map_err(|error| {
         let hint = error
             .is_missing()
             .then(|| "the detector writes it; -group says where".into());
@@ -48,11 +49,7 @@ pub(crate) fn verify_extension_apis(group: &Group) -> Result<()> {
 /// Refuses an API that is not supported, or is deprecated while the platform forbids that.
 pub(crate) fn verify_api(entry: &GroupEntry, text: &str) -> Result<()> {
     installed::parse_api(entry, text)?;
-    let kind = if entry.extension {
-        "Extension"
-    } else {
-        "Buildpack"
-    };
+    let kind = installed::kind(entry);
     let allowed = BuildpackApi::parse(text).is_some_and(|api| {
         let report = format_args!("{kind} '{entry}' requests deprecated API '{text}'");
         !api.is_deprecated() || deprecation::allows(report)
@@ -61,7 +58,7 @@ pub(crate) fn verify_api(entry: &GroupEntry, text: &str) -> Result<()> {
         return Ok(());
     }
     let message = format!("buildpack API version '{text}' is incompatible with the lifecycle");
-    Err(Error::new(message).hint(installed::supported_apis())).failed_to(
+    Err(Error::new(message).hint(installed::supported_apis(entry))).failed_to(
         format_args!("set API for {kind} '{entry}'"),
         Code::BuildpackApi,
     )

@@ -1,12 +1,15 @@
 //! The command line: which phase, its inputs, the drop from root, and the exit code.
 
+mod command_line;
 mod duration;
 mod flags;
+mod image_names;
 mod paths;
 mod resolve;
 mod settings;
+mod variables;
+mod warnings;
 
-use std::env;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::ExitCode;
@@ -14,8 +17,8 @@ use std::process::ExitCode;
 use cnb_spec::api::{Api, PlatformApi};
 use cnb_spec::platform::Phase;
 
+use self::command_line::CommandLine;
 use self::flags::Request;
-use self::settings::Given;
 use crate::error::{Code, Error, Result};
 use crate::images::Images;
 use crate::images::daemon::Daemon;
@@ -88,7 +91,7 @@ fn start(words: &[OsString], api: &mut Option<PlatformApi>) -> Result<()> {
     Ok(())
 }
 
-fn run(phase: Phase, given: &Given) -> Result<()> {
+fn run(phase: Phase, given: &CommandLine) -> Result<()> {
     user::hide_from_buildpacks()?;
     buildpack::supervise::start()?;
     debug!("Parsing inputs...");
@@ -132,20 +135,35 @@ fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
     );
     let volumes = match phase {
         Phase::Analyze | Phase::Create => vec![layers, cache, launch_cache],
-        Phase::Restore => vec![layers, cache, Some(&inputs.kaniko_dir)],
+        Phase::Restore => vec![layers, cache],
         Phase::Export => vec![cache, launch_cache],
         _ => Vec::new(),
     };
-    let socket_group = images.daemon().and_then(Daemon::socket_group);
-    user::switch(inputs, volumes.into_iter().flatten(), socket_group)?;
+    if phase == Phase::Restore {
+        // Only a build with extensions writes there, and it says so if it cannot.
+        let _ = user::hand_over(&inputs.kaniko_dir, inputs.uid, inputs.gid);
+    }
+    let socket = images.daemon().and_then(socket_metadata);
+    user::switch(inputs, volumes.into_iter().flatten(), socket.as_ref())?;
     if phase == Phase::Create {
         user::set_environment(inputs)?;
     }
     Ok(())
 }
 
+fn socket_metadata(daemon: &Daemon) -> Option<std::fs::Metadata> {
+    use cnb_oci::daemon::host::{Convention, Host};
+    match daemon
+        .socket_group()
+        .and(Host::from_environment(Convention::Library).ok())?
+    {
+        Host::Socket(path) => path.metadata().ok(),
+        _ => None,
+    }
+}
+
 fn platform_api() -> Result<PlatformApi> {
-    let text = env::var_os(PLATFORM_API).unwrap_or_default();
+    let text = CommandLine::variable("platform-api").unwrap_or_default();
     let text = text.to_string_lossy();
     let refused = |message: String| {
         let supported: Vec<_> = PlatformApi::supported().map(|it| it.to_string()).collect();
@@ -161,7 +179,7 @@ fn platform_api() -> Result<PlatformApi> {
             "failed to set platform API: platform API version '{text}' is incompatible with the lifecycle"
         ))
     };
-    if text.trim().is_empty() {
+    if text.is_empty() {
         return Err(refused(format!(
             "failed to get platform API version; please set '{PLATFORM_API}' to specify the desired platform API version"
         )));
@@ -174,7 +192,7 @@ fn platform_api() -> Result<PlatformApi> {
     allowed.then_some(api).ok_or_else(incompatible)
 }
 
-fn set_up_log(given: &Given) -> Result<()> {
+fn set_up_log(given: &CommandLine) -> Result<()> {
     log::set_color(!given.switch("no-color"));
     let name = given.text("log-level");
     log::set_level(Level::parse(&name).ok_or_else(|| {
@@ -183,12 +201,7 @@ fn set_up_log(given: &Given) -> Result<()> {
         ))
         .hint("-log-level and CNB_LOG_LEVEL take debug, info, warn or error")
     })?);
-    for word in given.words.iter().filter(|word| word.starts_with('-')) {
-        warning!(
-            "unconsumed flag-like positional arg: \n\t{word}\n\t This will not be interpreted as a flag.\n\t \
-             Did you mean to put this before the first positional argument?"
-        );
-    }
+    warnings::print(given);
     Ok(())
 }
 
@@ -211,6 +224,6 @@ fn with_usage(error: Error) -> Error {
 fn unknown_phase(name: &OsStr) -> Error {
     with_usage(Error::new(format_args!(
         "failed to recognize phase: {}",
-        name.display()
+        name.to_string_lossy().escape_debug()
     )))
 }

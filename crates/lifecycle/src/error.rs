@@ -93,6 +93,14 @@ impl Error {
         self.context(format_args!("failed to {action}")).code(code)
     }
 
+    /// An error that has an exit code already keeps it, and its words.
+    pub(crate) fn or_failed_to(self, action: impl Display, code: Code) -> Self {
+        match self.code {
+            Some(_) => self,
+            None => self.failed_to(action, code),
+        }
+    }
+
     pub(crate) fn code(mut self, code: Code) -> Self {
         self.code = Some(code);
         self
@@ -136,8 +144,10 @@ impl From<nix::Error> for Error {
 impl From<cnb_spec::Error> for Error {
     fn from(error: cnb_spec::Error) -> Self {
         let ours = Self::new(&error);
-        match error.path() {
-            Some(path) if error.is_in_content() => ours.hint(format_args!(
+        match (error.io_error(), error.cure(), error.path()) {
+            (Some(cause), ..) => ours.with_hint_for(cause),
+            (_, Some(cure), _) => ours.hint(cure),
+            (.., Some(path)) => ours.hint(format_args!(
                 "correct {}, or the program that writes it",
                 path.display()
             )),
@@ -177,6 +187,9 @@ impl Error {
                 nix::unistd::geteuid(),
                 nix::unistd::getegid()
             )),
+            io::ErrorKind::ReadOnlyFilesystem => {
+                self.hint("mount a volume that can be written there, or name another path")
+            }
             io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
                 self.hint("free some space there; TMPDIR chooses where new layers wait")
             }

@@ -1,8 +1,9 @@
 //! Go's log lines. Progress and warnings go to stdout, as Go's do, and errors to stderr.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 macro_rules! debug {
     ($($words:tt)*) => { $crate::log::say($crate::log::Level::Debug, format_args!($($words)*)) };
@@ -91,6 +92,15 @@ pub(crate) fn say(level: Level, message: impl Display) {
         Level::Error | Level::Fatal => {
             write_line(io::stderr(), &painted("31;1", "ERROR: "), message);
         }
+    }
+}
+
+/// For a mistake in a file that is read again for each buildpack or phase.
+pub(crate) fn warn_once(message: impl Display) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
+    if said.insert(message.to_string()) {
+        say(Level::Warn, message);
     }
 }
 

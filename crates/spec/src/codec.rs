@@ -7,6 +7,8 @@
 
 pub(crate) mod datetime;
 pub(crate) mod float;
+mod lint;
+pub(crate) mod node;
 pub(crate) mod read;
 pub(crate) mod tag;
 pub(crate) mod text;

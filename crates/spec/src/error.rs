@@ -11,6 +11,7 @@ pub struct Error {
     path: Option<PathBuf>,
     line: Option<usize>,
     kind: Kind,
+    cure: Option<String>,
 }
 
 #[derive(Debug)]
@@ -25,6 +26,7 @@ impl Error {
             path: Some(path.to_owned()),
             line: None,
             kind: Kind::Io(action, cause),
+            cure: None,
         }
     }
 
@@ -33,6 +35,7 @@ impl Error {
             path: None,
             line: None,
             kind: Kind::Content(message.to_string()),
+            cure: None,
         }
     }
 
@@ -41,6 +44,24 @@ impl Error {
         let before = text.get(..offset).unwrap_or(text);
         self.line = Some(before.split(|&byte| byte == b'\n').count());
         self
+    }
+
+    pub(crate) fn with_cure(mut self, cure: Option<String>) -> Self {
+        self.cure = cure;
+        self
+    }
+
+    /// How to correct the file, where that is known.
+    pub fn cure(&self) -> Option<&str> {
+        self.cure.as_deref()
+    }
+
+    /// What the operating system said, if it refused.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        match &self.kind {
+            Kind::Io(_, cause) => Some(cause),
+            Kind::Content(_) => None,
+        }
     }
 
     #[must_use]

@@ -7,8 +7,8 @@ use serde::Deserialize;
 
 use crate::api::PlatformApi;
 use crate::buildpack::{self, GroupEntry, Info, SupportedTarget};
-use crate::error::{Error, Result};
-use crate::toml;
+use crate::error::Result;
+use crate::toml::Document;
 
 /// The file in which an extension gives arguments to its Dockerfiles.
 pub const EXTEND_CONFIG: &str = "extend-config.toml";
@@ -112,12 +112,18 @@ pub struct Arg {
 impl ExtendConfig {
     /// A missing file is an empty one. One that sets any of [`RESERVED_ARGS`] is refused.
     pub fn read(path: &Path) -> Result<Self> {
-        let config: Self = toml::read_if_present(path)?.unwrap_or_default();
+        Self::decode(&Document::read_or_empty(path)?)
+    }
+
+    /// As [`read`](Self::read), from a file that is parsed already.
+    pub fn decode(document: &Document) -> Result<Self> {
+        let config: Self = document.decode()?;
         let mut args = config.build.args.iter().chain(&config.run.args);
         match args.find(|arg| RESERVED_ARGS.contains(&&*arg.name)) {
             Some(Arg { name, .. }) => {
                 let message = format!("invalid content: arg with name {name:?} is not allowed");
-                Err(Error::content(message).in_file(path))
+                let cure = format!("the lifecycle sets {name}; take it out, and keep its ARG");
+                Err(document.fault(message, None).with_cure(Some(cure)))
             }
             None => Ok(config),
         }

@@ -7,7 +7,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::codec::datetime::Datetime;
-use crate::codec::read::{Kind, Node, Reader};
+use crate::codec::node::{Kind, Node};
+use crate::codec::read::Reader;
 use crate::codec::tag::Format;
 use crate::codec::write::Tree;
 use crate::codec::{float, text};

@@ -3,18 +3,16 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
 use cnb_spec::api::BuildpackApi;
-use cnb_spec::limits;
 
-use crate::error::{Context, Error, Result};
+use super::env_files::{self, Source};
+use crate::error::{Context, Result};
 use crate::inputs::Inputs;
-use crate::system::folder::{if_present, sorted_entries};
+use crate::system::folder::if_present;
 
 const INHERITED: [&str; 9] = [
     "CNB_STACK_ID",
@@ -85,8 +83,8 @@ impl Env {
         } else {
             b""
         };
-        self.apply(&layer.join("env"), unsuffixed)?;
-        self.apply(&layer.join("env.build"), unsuffixed)
+        self.apply(&layer.join("env"), Source::Layer, unsuffixed)?;
+        self.apply(&layer.join("env.build"), Source::Layer, unsuffixed)
     }
 
     /// With the platform's variables, unless the buildpack asks for a clear environment, and then
@@ -94,7 +92,9 @@ impl Env {
     pub(crate) fn with_overrides(&self, inputs: &Inputs, clear: bool) -> Result<Self> {
         let mut env = self.clone();
         if !clear && !inputs.platform_dir.as_os_str().is_empty() {
-            for (name, value) in files_in(&inputs.platform_dir.join("env"))? {
+            for (name, value) in
+                env_files::read(&inputs.platform_dir.join("env"), Source::Platform)?
+            {
                 if SEARCH_PATHS.iter().any(|(path, _)| path.as_bytes() == name) {
                     env.prepend(&name, value, b":");
                 } else {
@@ -103,14 +103,18 @@ impl Env {
             }
         }
         if !inputs.build_config_dir.as_os_str().is_empty() {
-            env.apply(&inputs.build_config_dir.join("env"), b"default")?;
+            env.apply(
+                &inputs.build_config_dir.join("env"),
+                Source::BuildConfig,
+                b"default",
+            )?;
         }
         Ok(env)
     }
 
-    fn apply(&mut self, folder: &Path, unsuffixed: Unsuffixed) -> Result<()> {
+    fn apply(&mut self, folder: &Path, source: Source, unsuffixed: Unsuffixed) -> Result<()> {
         let what = format_args!("apply env files from dir '{}'", folder.display());
-        let files = files_in(folder).context(what)?;
+        let files = env_files::read(folder, source).context(what)?;
         for (file_name, value) in &files {
             let mut parts = file_name.splitn(2, |&byte| byte == b'.');
             let name = parts.next().unwrap_or_default();
@@ -142,32 +146,4 @@ impl Env {
         }
         self.0.insert(name.to_vec(), value);
     }
-}
-
-/// By name, through links, and without folders.
-fn files_in(folder: &Path) -> Result<BTreeMap<Vec<u8>, Vec<u8>>> {
-    let mut files = BTreeMap::new();
-    for entry in sorted_entries(folder)? {
-        let path = entry.path();
-        let kind = fs::metadata(&path).at(&path)?.file_type();
-        if kind.is_fifo() {
-            return Err(Error::new("a named pipe cannot be a variable")).at(&path);
-        }
-        if !kind.is_dir() {
-            files.insert(entry.file_name().into_vec(), read_value(&path).at(&path)?);
-        }
-    }
-    Ok(files)
-}
-
-fn read_value(path: &Path) -> Result<Vec<u8>> {
-    let mut value = Vec::new();
-    (File::open(path)?.take(limits::BYTES as u64 + 1)).read_to_end(&mut value)?;
-    if value.len() > limits::BYTES {
-        let mebibytes = limits::BYTES >> 20;
-        return Err(Error::new(format_args!(
-            "larger than the limit of {mebibytes} MiB"
-        )));
-    }
-    Ok(value)
 }

@@ -94,7 +94,10 @@ impl Layer {
 
     /// Its flags and metadata, and the digest in `<layer>.sha`. Either file may be missing.
     pub(crate) fn read(&self) -> Result<LayerRecord> {
-        let file = read_layer_file(&self.beside(".toml"), self.api)?;
+        let (file, warning) = LayerFile::read(&self.beside(".toml"), self.api)?;
+        if let Some(warning) = warning {
+            warning!("{warning}");
+        }
         let path = self.beside(".sha");
         let sha = if_present(fs::read(&path), &path)?.unwrap_or_default();
         Ok(LayerRecord::new(
@@ -122,12 +125,4 @@ impl Layer {
         let path = self.beside(".sha");
         fs::write(&path, sha).at(&path)
     }
-}
-
-pub(crate) fn read_layer_file(path: &Path, api: BuildpackApi) -> Result<LayerFile> {
-    let (file, warning) = LayerFile::read(path, api)?;
-    if let Some(warning) = warning {
-        warning!("{warning}");
-    }
-    Ok(file)
 }

@@ -1,4 +1,5 @@
-//! `bin/detect` and `bin/build`: how each is called, and why one did not start or end well.
+//! `bin/detect`, `bin/build` and `bin/generate`: how each is called, and why one did not start or
+//! end well.
 
 use std::ffi::{CString, OsStr};
 use std::fs::{self, File};
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 
 use cnb_spec::error::os_message;
+use cnb_spec::spelling;
 use nix::libc;
 use nix::sys::signal::Signal;
 use nix::unistd::{AccessFlags, Pid, access};
@@ -20,6 +22,10 @@ use super::target::RunTarget;
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::system::sys;
+
+pub(crate) const DETECT: &str = "detect";
+pub(crate) const BUILD: &str = "build";
+pub(crate) const GENERATE: &str = "generate";
 
 /// Linux's `MAX_ARG_STRLEN`, with pages of 4 KiB.
 const LONGEST_VARIABLE: usize = 128 << 10;
@@ -41,8 +47,14 @@ impl Program {
         paths: &[(&str, &Path)],
         mut env: Env,
     ) -> Self {
-        env.set("CNB_BUILDPACK_DIR", &buildpack.root);
-        if buildpack.api.gets_paths_as_variables() {
+        let root_variable = if buildpack.is_extension {
+            "CNB_EXTENSION_DIR"
+        } else {
+            "CNB_BUILDPACK_DIR"
+        };
+        env.set(root_variable, &buildpack.root);
+        let generates = name == GENERATE;
+        if generates || buildpack.api.gets_paths_as_variables() {
             for (variable, path) in paths {
                 env.set(variable, path);
             }
@@ -50,7 +62,7 @@ impl Program {
         if buildpack.api.has_targets() {
             target.describe_in(&mut env);
         }
-        if buildpack.api.has_exec_env() && !inputs.exec_env.is_empty() {
+        if buildpack.api.has_exec_env() && !inputs.exec_env.is_empty() && !generates {
             env.set("CNB_EXEC_ENV", &inputs.exec_env);
         }
         Self {
@@ -118,8 +130,16 @@ impl Program {
                 "{path} starts with a byte-order mark; save it without one"
             ));
         }
-        (line.starts_with(b"#!") && line.ends_with(b"\r"))
-            .then(|| format!("{path} has CRLF line ends; save it with LF"))
+        if line.starts_with(b"\xff\xfe#\0") || line.starts_with(b"\xfe\xff\0#") {
+            return Some(format!("{path} is in UTF-16; save it as UTF-8"));
+        }
+        let line = String::from_utf8_lossy(line.strip_prefix(b"#!")?);
+        if line.contains('\r') {
+            let ends = if line.ends_with('\r') { "CRLF" } else { "CR" };
+            return Some(format!("{path} has {ends} line ends; save it with LF"));
+        }
+        let name = line.chars().find_map(spelling::lookalike)?;
+        Some(format!("the #! line of {path} holds {name}; type it again"))
     }
 
     fn obstacle(&self, cause: &io::Error) -> Option<String> {

@@ -11,8 +11,9 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::{self, Pid};
 
-use super::program::Program;
-use crate::error::{Context, Error, Result};
+use super::console::Console;
+use super::program::{self, Program};
+use crate::error::{Code, Context, Error, Result};
 use crate::system::sys;
 
 /// Each takes a descriptor, and 1024 is a common limit.
@@ -57,6 +58,22 @@ pub(crate) fn run(
     let outcome = supervise(programs, stragglers, hear);
     sys::release_stop();
     outcome
+}
+
+/// Runs one program with its output on ours. If it fails, the error has this exit code.
+pub(crate) fn run_aloud(program: &Program, failure: Code) -> Result<()> {
+    let mut console = Console::default();
+    for end in run(&[program], Stragglers::Await, |_, bytes| {
+        console.write(bytes)
+    })? {
+        let status = end.map_err(|error| error.code(failure))?;
+        if !status.success() {
+            let mut error = Error::new(program::describe(status)).code(failure);
+            error.hints.extend(program.explain(status));
+            return Err(error);
+        }
+    }
+    Ok(())
 }
 
 fn supervise(

@@ -7,13 +7,15 @@ use std::os::unix::ffi::OsStrExt;
 
 use cnb_spec::api::PlatformApi;
 use cnb_spec::platform::Phase;
+use cnb_spec::spelling;
 
+use super::command_line::CommandLine;
 use super::duration;
-use super::settings::{self, Given, Kind, SETTINGS, Setting};
+use super::settings::{self, Kind, SETTINGS, Setting};
 use crate::error::{Code, Error, Result};
 
 pub(super) enum Request {
-    Run(Given),
+    Run(CommandLine),
     Help,
 }
 
@@ -28,11 +30,13 @@ pub(super) fn parse(words: &[OsString], phase: Phase, api: PlatformApi) -> Resul
         let flag = (word.strip_prefix(b"--").or_else(|| word.strip_prefix(b"-"))).unwrap_or(word);
         let mut parts = flag.splitn(2, |byte| *byte == b'=');
         let name = String::from_utf8_lossy(parts.next().unwrap_or_default());
+        // The last word of a line in a script with CRLF line ends.
+        let name = name.trim_end_matches('\r');
         if name == "h" || name == "help" {
             return Ok(Request::Help);
         }
-        let setting = settings::find(&name).filter(|_| phase.has_flag(api, &name));
-        let setting = setting.ok_or_else(|| undefined(&name, phase, api))?;
+        let setting = settings::find(name).filter(|_| phase.has_flag(api, name));
+        let setting = setting.ok_or_else(|| undefined(name, phase, api))?;
         let value = match setting.kind {
             Kind::Switch => parts.next().unwrap_or(b"true"),
             _ => (parts.next().or_else(|| words.next()))
@@ -46,11 +50,12 @@ pub(super) fn parse(words: &[OsString], phase: Phase, api: PlatformApi) -> Resul
     let words = words
         .map(|word| String::from_utf8_lossy(word).into_owned())
         .collect();
-    Ok(Request::Run(Given { api, flags, words }))
+    Ok(Request::Run(CommandLine { api, flags, words }))
 }
 
 fn checked(setting: &Setting, value: &[u8]) -> Result<OsString> {
-    let (text, flag) = (String::from_utf8_lossy(value), setting.flag);
+    let value = OsStr::from_bytes(value);
+    let (text, flag) = (setting.trim(value).to_string_lossy(), setting.flag);
     match setting.kind {
         Kind::Switch if settings::boolean(&text).is_none() => Err(misused(format_args!(
             "invalid boolean value {text:?} for -{flag}: parse error"
@@ -59,16 +64,18 @@ fn checked(setting: &Setting, value: &[u8]) -> Result<OsString> {
             misused(format_args!(
                 "invalid value {text:?} for flag -{flag}: parse error"
             ))
+            .hint("a user or group ID is a number from 0 to 4294967294")
         }),
         Kind::Duration if duration::parse(&text).is_none() => Err(misused(format_args!(
             "invalid value {text:?} for flag -{flag}: parse error"
         ))
         .hint(duration::FORM)),
-        _ => Ok(OsStr::from_bytes(value).to_owned()),
+        _ => Ok(value.to_owned()),
     }
 }
 
-/// As Go reads an integer literal, in which a leading zero means octal.
+/// As Go reads an integer literal, in which a leading zero means octal. The largest number is
+/// no ID: to the kernel it means "no change".
 fn number(text: &str) -> Option<u32> {
     let text = text.strip_prefix('+').unwrap_or(text).to_ascii_lowercase();
     let (digits, radix) = [("0x", 16), ("0o", 8), ("0b", 2), ("0", 8)]
@@ -81,7 +88,7 @@ fn number(text: &str) -> Option<u32> {
         text.starts_with('_') || text.ends_with('_') || text.contains("__") || text.contains('+');
     u32::from_str_radix(&digits.replace('_', ""), radix)
         .ok()
-        .filter(|_| !misplaced)
+        .filter(|number| !misplaced && *number != u32::MAX)
 }
 
 fn misused(problem: impl std::fmt::Display) -> Error {
@@ -91,7 +98,11 @@ fn misused(problem: impl std::fmt::Display) -> Error {
 }
 
 fn undefined(name: &str, phase: Phase, api: PlatformApi) -> Error {
-    let error = misused(format_args!("flag provided but not defined: -{name}"));
+    let error = misused(format_args!(
+        "flag provided but not defined: -{}",
+        name.escape_debug()
+    ));
+    let flags = SETTINGS.iter().map(|it| it.flag);
     let having: Vec<_> = PlatformApi::supported()
         .filter(|it| phase.has_flag(*it, name))
         .collect();
@@ -99,7 +110,10 @@ fn undefined(name: &str, phase: Phase, api: PlatformApi) -> Error {
         (Some(first), Some(last)) => error.hint(format_args!(
             "-{name} is in Platform APIs {first} to {last}, and CNB_PLATFORM_API is {api}"
         )),
-        _ => error,
+        _ => match spelling::nearest(name, flags.filter(|flag| phase.has_flag(api, flag))) {
+            Some(meant) => error.hint(format_args!("did you mean -{meant}?")),
+            None => error,
+        },
     }
 }
 
@@ -109,7 +123,7 @@ pub(super) fn usage(program: &str, phase: Phase, api: PlatformApi) -> String {
         Phase::Export | Phase::Rebase => " IMAGE...",
         _ => "",
     };
-    let given = Given {
+    let given = CommandLine {
         api,
         flags: HashMap::new(),
         words: Vec::new(),
@@ -133,7 +147,7 @@ mod tests {
 
     use super::*;
 
-    fn parsed(line: &str) -> Result<Given> {
+    fn parsed(line: &str) -> Result<CommandLine> {
         let words: Vec<_> = line.split(' ').map(OsString::from).collect();
         match parse(
             &words,
@@ -171,8 +185,19 @@ mod tests {
         let read = ["0", "1000", "010", "0x1F", "0b11", "1_000", "+7"].map(number);
         assert_eq!(read, [0, 1000, 8, 31, 3, 1000, 7].map(Some));
         assert_eq!(
-            ["", "08", "_1", "0x", "1e3", "0+7", "4294967296"].map(number),
-            [None; 7]
+            [
+                "",
+                "08",
+                "_1",
+                "0x",
+                "1e3",
+                "0+7",
+                "-1",
+                "4294967295",
+                "4294967296"
+            ]
+            .map(number),
+            [None; 9]
         );
     }
 }

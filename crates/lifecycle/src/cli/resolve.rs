@@ -1,23 +1,22 @@
 //! From a command line to checked inputs, before any image is touched.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::path::Path;
 
-use cnb_oci::place::Reference;
 use cnb_spec::extension::ImageKind;
 use cnb_spec::platform::{Phase, RunImageNames};
+use cnb_spec::spelling;
 use nix::unistd::{getgid, getuid};
 
-use super::duration;
+use super::command_line::CommandLine;
 use super::paths::{absolute, under_layers};
-use super::settings::Given;
+use super::{duration, image_names, settings, variables};
 use crate::error::{Code, Context, Error, Result};
 use crate::files;
 use crate::inputs::{Inputs, experimental};
 
-pub(super) fn inputs(phase: Phase, given: &Given) -> Result<Inputs> {
-    check_word_count(phase, given.words.len()).failed_to("parse arguments", Code::InvalidArgs)?;
+pub(super) fn inputs(phase: Phase, given: &CommandLine) -> Result<Inputs> {
+    check_word_count(phase, &given.words).failed_to("parse arguments", Code::InvalidArgs)?;
     let resolved = collect(phase, given).and_then(|mut inputs| {
         complete(phase, given, &mut inputs)?;
         Ok(inputs)
@@ -33,7 +32,8 @@ pub(super) fn inputs(phase: Phase, given: &Given) -> Result<Inputs> {
     Ok(inputs)
 }
 
-fn check_word_count(phase: Phase, count: usize) -> Result<()> {
+fn check_word_count(phase: Phase, words: &[String]) -> Result<()> {
+    let count = words.len();
     let problem = match (phase, count) {
         (Phase::Detect | Phase::Build | Phase::Extend, 1..) => {
             "received unexpected arguments".to_owned()
@@ -45,10 +45,19 @@ fn check_word_count(phase: Phase, count: usize) -> Result<()> {
         (Phase::Export | Phase::Rebase, 0) => "at least one image argument is required".to_owned(),
         _ => return Ok(()),
     };
-    Err(Error::new(problem).hint("flags come first, then the image; -help shows the form"))
+    let mut error = Error::new(problem);
+    let mut numbered = (1..).zip(words);
+    if let Some((number, stray)) =
+        numbered.find_map(|(at, word)| Some((at, spelling::stray(word)?)))
+    {
+        error = error.hint(format_args!(
+            "argument {number} after the flags holds {stray}"
+        ));
+    }
+    Err(error.hint("flags come first, then the image; -help shows the form"))
 }
 
-fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
+fn collect(phase: Phase, given: &CommandLine) -> Result<Inputs> {
     let folder = |flag| absolute(Path::new(&given.value(flag)));
     let optional_folder = |flag| given.optional(flag).map(|_| folder(flag)).transpose();
     let file = |flag| under_layers(&given.value(flag), &given.value("layers"));
@@ -64,16 +73,16 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
     let skip_flag = skips
         .into_iter()
         .find(|flag| given.flags.contains_key(flag));
-    let mut words = given.words.iter().cloned();
+    let mut words = given
+        .words
+        .iter()
+        .map(|word| spelling::trim(word).to_owned());
     Ok(Inputs {
         phase,
         api: given.api,
-        uid: given.number("uid").unwrap_or(own.unwrap_or_default().0),
-        gid: given.number("gid").unwrap_or(own.unwrap_or_default().1),
-        exec_env: (env::var_os("CNB_EXEC_ENV").filter(|it| !it.is_empty()))
-            .map_or("production".to_owned(), |it| {
-                it.to_string_lossy().into_owned()
-            }),
+        uid: id(phase, given, "uid")?.unwrap_or(own.unwrap_or_default().0),
+        gid: id(phase, given, "gid")?.unwrap_or(own.unwrap_or_default().1),
+        exec_env: given.text("exec-env"),
         app_dir: folder("app")?,
         build_config_dir: folder("build-config")?,
         buildpacks_dir: folder("buildpacks")?,
@@ -122,7 +131,23 @@ fn collect(phase: Phase, given: &Given) -> Result<Inputs> {
     })
 }
 
-fn extend_kind(phase: Phase, given: &Given) -> Result<ImageKind> {
+/// Go takes a variable that is no number for 0, which is root.
+fn id(phase: Phase, given: &CommandLine, flag: &str) -> Result<Option<u32>> {
+    let variable = settings::find(flag).map_or("", |setting| setting.variable);
+    let is_set = variables::get(variable).is_some_and(|value| !value.is_empty());
+    if !(phase.has_flag(given.api, flag) && (is_set || given.flags.contains_key(flag))) {
+        return Ok(None);
+    }
+    let text = given.text(flag);
+    // To the kernel the largest number means "no change".
+    let id = text.parse().ok().filter(|id| *id != u32::MAX);
+    id.map(Some).ok_or_else(|| {
+        Error::new(format_args!("{variable} is {text:?}, which is no user or group ID"))
+            .hint("give one number from 0 to 4294967294, without quotes; `id -u NAME` and `id -g NAME` print them")
+    })
+}
+
+fn extend_kind(phase: Phase, given: &CommandLine) -> Result<ImageKind> {
     let text = given.text("kind");
     match ImageKind::parse(&text) {
         None if phase == Phase::Extend => {
@@ -133,7 +158,7 @@ fn extend_kind(phase: Phase, given: &Given) -> Result<ImageKind> {
     }
 }
 
-fn complete(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
+fn complete(phase: Phase, given: &CommandLine, inputs: &mut Inputs) -> Result<()> {
     let has_cache = inputs.cache_dir.is_some() || inputs.cache_image.is_some();
     if !has_cache && phase.has_flag(inputs.api, "cache-dir") {
         warning!("No cached data will be used, no cache specified.");
@@ -147,7 +172,20 @@ fn complete(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
     if inputs.image.is_empty() {
         return Err(Error::new("image argument is required"));
     }
-    settle_run_image(phase, given, inputs)?;
+    let analyzed_run_image = settle_run_image(phase, given, inputs)?;
+    if phase == Phase::Create && getuid().is_root() && given.stated("uid").is_none() {
+        warning!("Neither -uid nor CNB_USER_ID is set, so buildpacks run as root");
+    }
+    if matches!(phase, Phase::Create | Phase::Export)
+        && let Ok(target) = inputs.app_dir.read_link()
+    {
+        warning!(
+            "The app directory {} is a symbolic link, so the image gets the link and none of the \
+             app's files; give -app the folder that it leads to, {}",
+            inputs.app_dir.display(),
+            inputs.app_dir.canonicalize().unwrap_or(target).display()
+        );
+    }
     if phase != Phase::Rebase && inputs.launch_cache_dir.is_some() && !inputs.use_daemon {
         warning!("Ignoring -launch-cache, only intended for use with -daemon");
     }
@@ -161,12 +199,17 @@ fn complete(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
             );
         }
     }
-    check_names(inputs)
+    image_names::check(inputs, analyzed_run_image.as_deref())
 }
 
-fn settle_run_image(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<()> {
+/// In the exporter, gives the name by which the analyzer found it.
+fn settle_run_image(
+    phase: Phase,
+    given: &CommandLine,
+    inputs: &mut Inputs,
+) -> Result<Option<String>> {
     let by_flag = given.stated("run-image").unwrap_or_default()
-        != Given::variable("run-image").unwrap_or_default();
+        != CommandLine::variable("run-image").unwrap_or_default();
     let old_name = given.optional("image");
     if phase == Phase::Export && inputs.api.analyzes_first() {
         let moved = "the analyzer chooses the run image; give it -run-image";
@@ -185,7 +228,7 @@ fn settle_run_image(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<
         })?;
         inputs.run_image = Some(reference.to_owned());
         inputs.previous_image = analyzed.previous_reference().map(str::to_owned);
-        return Ok(());
+        return Ok(Some(analyzed.run_name().to_owned()));
     }
     if old_name.is_some() {
         if by_flag {
@@ -200,10 +243,10 @@ fn settle_run_image(phase: Phase, given: &Given, inputs: &mut Inputs) -> Result<
     let chosen_later =
         phase == Phase::Rebase || (phase == Phase::Analyze && !inputs.api.analyzes_first());
     if inputs.run_image.is_some() || chosen_later {
-        return Ok(());
+        return Ok(None);
     }
     inputs.run_image_choices = Some(builders_run_image(inputs)?);
-    Ok(())
+    Ok(None)
 }
 
 fn builders_run_image(inputs: &Inputs) -> Result<RunImageNames> {
@@ -225,31 +268,4 @@ fn builders_run_image(inputs: &Inputs) -> Result<RunImageNames> {
         "name one in {}, with -run-image, or in CNB_RUN_IMAGE",
         path.display()
     )))
-}
-
-fn check_names(inputs: &Inputs) -> Result<()> {
-    let others = [
-        &inputs.previous_image,
-        &inputs.build_image,
-        &inputs.run_image,
-        &inputs.cache_image,
-    ];
-    for name in others.into_iter().flatten() {
-        // A layout's own path names it too.
-        if !(inputs.use_layout && name.starts_with(['/', '.'])) {
-            Reference::parse(name)?;
-        }
-    }
-    let tags = inputs.tags().into_iter().filter(|tag| !tag.is_empty());
-    let tags = tags.map(Reference::parse).collect::<Result<Vec<_>, _>>()?;
-    let mut pairs = tags.iter().zip(tags.iter().skip(1));
-    match pairs.find(|(one, next)| one.registry() != next.registry()) {
-        Some((one, other)) if !inputs.use_daemon => Err(Error::new(
-            "writing to multiple registries is unsupported",
-        )
-        .hint(format_args!(
-            "{one} and {other} are in different ones; copy the image after the build"
-        ))),
-        _ => Ok(()),
-    }
 }

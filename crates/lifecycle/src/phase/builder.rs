@@ -17,26 +17,32 @@ use cnb_spec::toml;
 pub(crate) use self::layers::Declared;
 use self::outputs::Outputs;
 use self::processes::Processes;
-use crate::buildpack::console::Console;
 use crate::buildpack::env::Env;
 use crate::buildpack::program::{self, Program};
-use crate::buildpack::supervise::{self, Stragglers};
+use crate::buildpack::supervise;
 use crate::buildpack::target::RunTarget;
-use crate::buildpack::{self, Buildpack, remove_all, temporary_folder};
-use crate::error::{Code, Context, Error, Result};
+use crate::buildpack::{self, Buildpack};
+use crate::error::{Code, Context, Result};
 use crate::files;
 use crate::inputs::Inputs;
 use crate::log::summary::{self, Timing};
+use crate::system::folder::{remove_all, temporary_folder};
 use crate::system::user;
 
 /// The phase as a program. Errors have their exit codes.
 pub(crate) fn run(inputs: &Inputs) -> Result<()> {
     let group = buildpack::read_group(&inputs.group_path)?;
-    let plan = toml::read(&inputs.plan_path).context("failed to read plan file")?;
+    let plan = files::read_plan(&inputs.plan_path)?;
     buildpack::verify_apis(&group)?;
     let analyzed = files::read_analyzed(&inputs.analyzed_path);
     let analyzed = analyzed.failed_to("reading analyzed.toml", Code::Failed)?;
-    summary::print_timings(&build(inputs, &group, plan, &analyzed)?);
+    summary::print_timings(&build_group(
+        inputs,
+        &group,
+        plan,
+        &analyzed,
+        &mut |_, _| {},
+    )?);
     Ok(())
 }
 
@@ -51,15 +57,6 @@ pub(crate) fn run_as_user(
     user::set_environment(&mut inputs)?;
     user::refuse_root("build")?;
     run(&inputs)
-}
-
-pub(crate) fn build(
-    inputs: &Inputs,
-    group: &Group,
-    plan: Plan,
-    analyzed: &Analyzed,
-) -> Result<Vec<Timing>> {
-    build_group(inputs, group, plan, analyzed, &mut |_, _| {})
 }
 
 /// The phase in the creator. It writes `config/metadata.toml` too, which is part of the image.
@@ -150,8 +147,14 @@ impl Builder<'_> {
 
     fn build_one(&mut self, entry: &GroupEntry) -> Result<(Outputs, Vec<Declared>)> {
         let inputs = self.inputs;
-        let buildpack = Buildpack::find(&inputs.buildpacks_dir, entry)?;
-        let layers_path = buildpack.layers_path(&inputs.layers_dir);
+        let buildpack = Buildpack::find(
+            inputs,
+            &GroupEntry {
+                extension: false,
+                ..entry.clone()
+            },
+        )?;
+        let layers_path = buildpack.folder_in(&inputs.layers_dir);
         fs::create_dir_all(&layers_path).at(&layers_path)?;
 
         let folder = buildpack.own_entry().folder();
@@ -167,14 +170,15 @@ impl Builder<'_> {
         ];
         let env = (self.env).with_overrides(inputs, buildpack.descriptor.buildpack.clear_env)?;
         let started = Instant::now();
-        execute(&Program::new(
+        let program = Program::new(
             inputs,
             &self.target,
             &buildpack,
-            "build",
+            program::BUILD,
             &paths,
             env,
-        ))?;
+        );
+        supervise::run_aloud(&program, Code::BuildpackFailed)?;
         self.timings.push(Timing {
             buildpack: entry.to_string(),
             took: started.elapsed(),
@@ -197,20 +201,4 @@ impl Builder<'_> {
         }
         plan
     }
-}
-
-fn execute(program: &Program) -> Result<()> {
-    let mut console = Console::default();
-    let ends = supervise::run(&[program], Stragglers::Await, |_, bytes| {
-        console.write(bytes);
-    })?;
-    for end in ends {
-        let status = end.map_err(|error| error.code(Code::BuildpackFailed))?;
-        if !status.success() {
-            let mut error = Error::new(program::describe(status)).code(Code::BuildpackFailed);
-            error.hints.extend(program.explain(status));
-            return Err(error);
-        }
-    }
-    Ok(())
 }

@@ -1,82 +1,95 @@
 //! The detector: finds the first group of buildpacks that suits the app, and its build plan.
+//! Then it has the image extensions of that group generate their Dockerfiles.
 
+mod deferred_log;
+mod detect;
+mod dockerfiles;
 mod failure;
-mod journal;
+mod generate;
+mod group;
 mod order;
 mod plan;
-mod probe;
-mod verdict;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
-use cnb_spec::buildpack::{Group, GroupEntry, Order, Plan, System};
+use cnb_spec::buildpack::{Group, GroupEntry, Order, Plan};
+use cnb_spec::json;
 use cnb_spec::platform::Analyzed;
-use cnb_spec::{json, toml};
 
+use self::deferred_log::DeferredLog;
+use self::detect::{Detection, Status};
 use self::failure::Failure;
-use self::journal::Journal;
+use self::group::Outcome;
 use self::order::{Groups, Role};
-use self::probe::Probe;
-use self::verdict::Verdict;
 use crate::buildpack::target::RunTarget;
 use crate::buildpack::{self, Buildpack};
 use crate::error::{Code, Context, Error, Result};
-use crate::inputs::Inputs;
-use crate::{files, modes};
+use crate::files;
+use crate::inputs::{Inputs, experimental};
 
 const INITIALIZE: &str = "initialize detector";
 
 /// The phase as a program. Errors have their exit codes.
 pub(crate) fn run(inputs: &Inputs) -> Result<()> {
-    let analyzed =
+    let mut analyzed =
         files::read_analyzed(&inputs.analyzed_path).failed_to(INITIALIZE, Code::Failed)?;
-    let (group, plan) = choose(inputs, &analyzed)?;
-    write(inputs, &group, &plan)
+    let mut detector = Detector::new(inputs, &analyzed);
+    let order = detector.read_order()?;
+    if !order.extensions.is_empty() {
+        experimental::guard_extensions(inputs.api)?;
+    }
+    let (group, mut plan) = detector.choose(&order)?;
+    write(inputs, &group, &plan)?;
+    if group.group_extensions.is_empty() {
+        return Ok(());
+    }
+    buildpack::verify_extension_apis(&group)?;
+    let run = files::read_run(&inputs.run_path).failed_to("initialize generator", Code::Failed)?;
+    generate::all(
+        inputs,
+        &group.group_extensions,
+        &run,
+        &mut plan,
+        &mut analyzed,
+    )
+    .map_err(|error| {
+        let code = error.code.unwrap_or(Code::Generate);
+        error.failed_to("build", code)
+    })?;
+    files::write_analyzed(&inputs.analyzed_path, &analyzed)?;
+    files::write_plan(&inputs.plan_path, &plan)
 }
 
-/// The phase in the creator.
+/// The phase in the creator, which cannot extend the images that it runs in and on.
 pub(crate) fn detect(inputs: &Inputs, analyzed: &Analyzed) -> Result<(Group, Plan)> {
-    let (group, plan) = choose(inputs, analyzed)?;
+    let mut detector = Detector::new(inputs, analyzed);
+    let order = detector.read_order()?;
+    let (group, plan) = detector.choose(&order)?;
     if inputs.api.creator_writes_group_and_plan() {
         write(inputs, &group, &plan)?;
+    }
+    if let Some(extension) = group.group_extensions.first() {
+        let problem = "detected order contains extensions which is not supported by the creator";
+        return Err(Error::new(problem)
+            .failed_to("detect", Code::Detect)
+            .hint(format_args!(
+                "{extension} applies to this app; run the phases one by one, with the extender"
+            )));
     }
     Ok((group, plan))
 }
 
 fn write(inputs: &Inputs, group: &Group, plan: &Plan) -> Result<()> {
-    toml::write(&inputs.group_path, group).context("failed to write group file")?;
-    toml::write(&inputs.plan_path, plan).context("failed to write plan file")
+    files::write_group(&inputs.group_path, group)?;
+    files::write_plan(&inputs.plan_path, plan)
 }
 
-/// An error that has an exit code already keeps it, and its words.
-fn or_failed_to(action: &str, code: Code) -> impl Fn(Error) -> Error {
-    move |error| match error.code {
-        Some(_) => error,
-        None => error.failed_to(action, code),
-    }
-}
-
-fn choose(inputs: &Inputs, analyzed: &Analyzed) -> Result<(Group, Plan)> {
-    let mut detector = Detector {
-        inputs,
-        target: RunTarget::new(analyzed),
-        installed: HashMap::new(),
-        probes: HashMap::new(),
-        journal: Journal::default(),
-    };
-    let order = (detector.read_order()).map_err(or_failed_to(INITIALIZE, Code::Failed))?;
-    let outcome = detector.first_to_pass(&order);
-    detector.journal.print(!matches!(outcome, Ok(Ok(_))));
-    let outcome = outcome.map_err(or_failed_to("detect", Code::Detect))?;
-    outcome.map_err(|failure| failure.report(inputs))
-}
-
-/// An ID and a version.
-type Key = (String, String);
+/// An ID, a version, and whether they are an extension's.
+type Key = (String, String, bool);
 
 fn key(entry: &GroupEntry) -> Key {
-    (entry.id.clone(), entry.version.clone())
+    (entry.id.clone(), entry.version.clone(), entry.extension)
 }
 
 struct Detector<'a> {
@@ -84,35 +97,65 @@ struct Detector<'a> {
     target: RunTarget,
     installed: HashMap<Key, Rc<Buildpack>>,
     /// Each buildpack detects once, however many groups it is in.
-    probes: HashMap<Key, Probe>,
-    journal: Journal,
+    detections: HashMap<Key, Detection>,
+    log: DeferredLog,
 }
 
-impl Detector<'_> {
-    fn read_order(&mut self) -> Result<Vec<Group>> {
-        let path = &self.inputs.order_path;
-        let file: Order = toml::read(path).context("reading order: failed to read order file")?;
-        if !file.extensions.is_empty() {
-            let subject = format_args!("{} has [[order-extensions]]", path.display());
-            return Err(modes::no_extensions(subject).failed_to("detect", Code::Detect));
+impl<'a> Detector<'a> {
+    fn new(inputs: &'a Inputs, analyzed: &Analyzed) -> Self {
+        Self {
+            inputs,
+            target: RunTarget::new(analyzed),
+            installed: HashMap::new(),
+            detections: HashMap::new(),
+            log: DeferredLog::default(),
         }
-        let mut order = file.order;
+    }
+
+    fn read_order(&mut self) -> Result<Order> {
+        let order = files::read_order(&self.inputs.order_path).context("reading order");
+        (order.and_then(|order| self.complete(order)))
+            .map_err(|error| error.or_failed_to(INITIALIZE, Code::Failed))
+    }
+
+    fn complete(&mut self, mut order: Order) -> Result<Order> {
+        for entry in order.extensions.iter_mut().flat_map(|it| &mut it.group) {
+            (entry.extension, entry.optional) = (true, true);
+        }
         if self.inputs.api.has_system_buildpacks() {
-            self.add_system_buildpacks(&mut order)?;
+            self.add_system_buildpacks(&mut order.order)?;
         }
-        for entry in order.iter().flat_map(|group| &group.group) {
+        for entry in order
+            .order
+            .iter()
+            .chain(&order.extensions)
+            .flat_map(|group| &group.group)
+        {
             buildpack::verify_api(entry, &self.find(entry)?.descriptor.api)?;
         }
         Ok(order)
     }
 
+    fn choose(mut self, order: &Order) -> Result<(Group, Plan)> {
+        let outcome = self.first_to_pass(order);
+        let passed = matches!(outcome, Ok(Ok(_)));
+        self.log.print(!passed);
+        // A failure has these as its hints. Here another group or buildpack took the place.
+        let mut advice = BTreeSet::new();
+        for detection in self.detections.values().filter(|_| passed) {
+            if let Status::Error(error, _) = &detection.status {
+                advice.extend(&error.hints);
+            }
+        }
+        for hint in advice {
+            warning!("{hint}");
+        }
+        let outcome = outcome.map_err(|error| error.or_failed_to("detect", Code::Detect))?;
+        outcome.map_err(|failure| failure.report(self.inputs))
+    }
+
     fn add_system_buildpacks(&self, order: &mut [Group]) -> Result<()> {
-        let path = &self.inputs.system_path;
-        let system = toml::read_if_present::<System>(path);
-        let Some(system) = system.context("reading system: failed to read system file")? else {
-            debug!("No system buildpacks found at path \"{}\"", path.display());
-            return Ok(());
-        };
+        let system = files::read_system(&self.inputs.system_path).context("reading system")?;
         for group in order {
             let [before, after] = system.around(group);
             for (verb, added) in [("Prepending", &before), ("Appending", &after)] {
@@ -126,27 +169,28 @@ impl Detector<'_> {
     }
 
     fn find(&mut self, entry: &GroupEntry) -> Result<Rc<Buildpack>> {
-        if entry.extension {
-            return Err(modes::no_extensions(entry));
-        }
         if let Some(known) = self.installed.get(&key(entry)) {
             return Ok(Rc::clone(known));
         }
-        let found = Rc::new(Buildpack::find(&self.inputs.buildpacks_dir, entry)?);
+        let found = Rc::new(Buildpack::find(self.inputs, entry)?);
         self.installed.insert(key(entry), Rc::clone(&found));
         Ok(found)
     }
 
-    fn first_to_pass(&mut self, order: &[Group]) -> Result<Result<(Group, Plan), Failure>> {
-        let (mut groups, mut failure) = (Groups::of(order), Failure::default());
+    fn first_to_pass(&mut self, order: &Order) -> Result<Result<(Group, Plan), Failure>> {
+        let (mut groups, mut failure) = (
+            Groups::of(&order.order, &order.extensions),
+            Failure::default(),
+        );
         while let Some(candidate) = groups.next(|entry| self.role_of(entry))? {
-            self.probe(&candidate.members)?;
+            self.run_detects(&candidate.members)?;
             let members = candidate.members.iter();
-            let probed = members.filter_map(|entry| Some((entry, self.probes.get(&key(entry))?)));
-            let probed: Vec<_> = probed.collect();
-            match verdict::of(&probed, &mut self.journal)? {
-                Verdict::Passed(group, plan) => return Ok(Ok((group, plan))),
-                Verdict::Failed(lack) => failure.add(&candidate, &probed, lack),
+            let detected =
+                members.filter_map(|entry| Some((entry, self.detections.get(&key(entry))?)));
+            let detected: Vec<_> = detected.collect();
+            match group::resolve(&detected, &mut self.log)? {
+                Outcome::Passed(group, plan) => return Ok(Ok((group, plan))),
+                Outcome::Failed(cause) => failure.add(&candidate, &detected, cause),
             }
         }
         Ok(Err(failure))
@@ -164,7 +208,8 @@ impl Detector<'_> {
             && let Some(mismatch) = self.target_mismatch(&buildpack)?
             && !entry.optional
         {
-            self.probes.insert(key(entry), Probe::unable(mismatch));
+            self.detections
+                .insert(key(entry), Detection::unable(mismatch));
         } else if inputs.api.detector_matches_exec_env()
             && !inputs.exec_env.is_empty()
             && !descriptor.runs_in(&inputs.exec_env)
@@ -196,17 +241,17 @@ impl Detector<'_> {
     }
 
     /// Runs the detects that have not run yet, side by side.
-    fn probe(&mut self, members: &[GroupEntry]) -> Result<()> {
+    fn run_detects(&mut self, members: &[GroupEntry]) -> Result<()> {
         let new = members
             .iter()
             .map(key)
-            .filter(|key| !self.probes.contains_key(key));
+            .filter(|key| !self.detections.contains_key(key));
         let (keys, buildpacks): (Vec<_>, Vec<_>) = new
             .filter_map(|key| Some((key.clone(), &**self.installed.get(&key)?)))
             .unzip();
         if !keys.is_empty() {
-            let probes = probe::all(self.inputs, &self.target, &buildpacks)?;
-            self.probes.extend(keys.into_iter().zip(probes));
+            let detections = detect::all(self.inputs, &self.target, &buildpacks)?;
+            self.detections.extend(keys.into_iter().zip(detections));
         }
         Ok(())
     }

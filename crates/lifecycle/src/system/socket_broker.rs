@@ -21,12 +21,14 @@ use rustix::net::{
 };
 
 /// An argument and not a program name, which an emulator may not pass on.
-const ASKED: &str = "--keep-daemon-socket";
+const ASKED: &str = "--socket-broker";
 const ROOM: usize = rustix::cmsg_space!(ScmRights(1));
 
-pub(crate) struct Keeper(Mutex<UnixStream>);
+pub(crate) struct SocketBroker(Mutex<UnixStream>);
 
-impl Keeper {
+pub(crate) use SocketBroker as Keeper;
+
+impl SocketBroker {
     /// With no socket, it connects through the `docker` command.
     pub(crate) fn start(socket: Option<&Path>) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
@@ -47,13 +49,13 @@ impl Keeper {
 
     pub(crate) fn open(&self) -> io::Result<UnixStream> {
         let ended = || io::Error::other("the process that opens it as root has ended");
-        let mut keeper = lock(&self.0);
-        keeper.write_all(&[0]).map_err(|_| ended())?;
+        let mut broker = lock(&self.0);
+        broker.write_all(&[0]).map_err(|_| ended())?;
         let (mut errno, mut room) = ([0], [MaybeUninit::uninit(); ROOM]);
         let mut attached = RecvAncillaryBuffer::new(&mut room);
         let received = rustix::io::retry_on_intr(|| {
             let mut data = [IoSliceMut::new(&mut errno)];
-            recvmsg(&*keeper, &mut data, &mut attached, RecvFlags::CMSG_CLOEXEC)
+            recvmsg(&*broker, &mut data, &mut attached, RecvFlags::CMSG_CLOEXEC)
         })?;
         let opened = attached.drain().find_map(|message| match message {
             RecvAncillaryMessage::ScmRights(mut descriptors) => descriptors.next(),
@@ -68,7 +70,7 @@ impl Keeper {
     }
 }
 
-/// Does not return if this process was started as the keeper.
+/// Does not return if this process was started as the broker.
 pub(crate) fn serve_if_asked() {
     let mut arguments = env::args_os().skip(1);
     if arguments.next().is_some_and(|first| first == ASKED) {

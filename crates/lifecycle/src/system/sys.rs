@@ -13,7 +13,7 @@ use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::libc;
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
-use nix::unistd::{Pid, pipe2};
+use nix::unistd::{Pid, getegid, getgid, pipe2};
 
 fn check(code: c_int) -> io::Result<()> {
     match code {
@@ -28,7 +28,7 @@ fn pointers(strings: &[CString]) -> Vec<*mut c_char> {
 }
 
 /// Starts a program with `streams` as its descriptors 0 to 2, and signals as Go leaves them: none
-/// blocked, and none ignored but an inherited `SIGHUP` or `SIGINT`.
+/// blocked, and none ignored but an inherited `SIGHUP` or `SIGINT`. Its group is our real one.
 ///
 /// `std::process` either forks, which copies our page tables for every detect, or lets glibc leave
 /// its own two signals ignored in the child. Only a default set that names them prevents that, and
@@ -44,7 +44,10 @@ pub(crate) fn spawn(
     let mut actions = MaybeUninit::uninit();
     let mut attributes = MaybeUninit::uninit();
     let mut defaults = MaybeUninit::<libc::sigset_t>::uninit();
-    let flags = libc::POSIX_SPAWN_SETSIGDEF | libc::POSIX_SPAWN_SETSIGMASK;
+    let mut flags = libc::POSIX_SPAWN_SETSIGDEF | libc::POSIX_SPAWN_SETSIGMASK;
+    if getgid() != getegid() {
+        flags |= libc::POSIX_SPAWN_RESETIDS;
+    }
     let mut pid = 0;
     // SAFETY: each object is initialised before its use and destroyed once after it. Any bytes are
     // a valid `sigset_t`. Both lists end in a null pointer, and their strings outlive the call.

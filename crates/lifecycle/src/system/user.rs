@@ -1,12 +1,13 @@
 //! From root to the build user.
 
 use std::ffi::{OsStr, OsString};
-use std::fs;
+use std::fs::{self, Metadata};
 use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, chown, lchown};
 use std::path::Path;
 
+use cnb_spec::platform::Phase;
 use nix::sys::prctl;
 use nix::unistd::{self, Gid, Uid};
 
@@ -14,6 +15,8 @@ use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
 
 const PASSWD: &str = "/etc/passwd";
+/// `nogroup`, which by convention owns nothing.
+const NO_GROUP: u32 = 65534;
 
 /// Buildpacks run as the same user. The kernel keeps them from the environment, memory and
 /// descriptors of a process that is not dumpable.
@@ -34,14 +37,13 @@ pub(crate) fn refuse_root(action: &str) -> Result<()> {
 pub(crate) fn switch<'a>(
     inputs: &Inputs,
     volumes: impl IntoIterator<Item = &'a Path>,
-    socket_group: Option<u32>,
+    daemon_socket: Option<&Metadata>,
 ) -> Result<()> {
     let (uid, gid) = (inputs.uid, inputs.gid);
     for volume in volumes {
         hand_over(volume, uid, gid).failed_to("chown volumes", Code::Failed)?;
     }
-    drop_to(uid, gid, socket_group)
-        .failed_to(format_args!("exec as user {uid}:{gid}"), Code::Failed)
+    drop_to(inputs, daemon_socket).failed_to(format_args!("exec as user {uid}:{gid}"), Code::Failed)
 }
 
 /// Has buildpacks inherit the build user's `HOME` and `USER`.
@@ -54,7 +56,7 @@ pub(crate) fn set_environment(inputs: &mut Inputs) -> Result<()> {
 }
 
 /// Gives the user a volume, unless the user can already write to its top.
-fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
+pub(crate) fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
     let top = match fs::metadata(volume) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
         top => top.at(volume)?,
@@ -79,21 +81,42 @@ fn hand_over(volume: &Path, uid: u32, gid: u32) -> Result<()> {
 }
 
 /// Supplementary groups stay, as in Go, since Kubernetes grants volumes through them. The
-/// exception is `forbidden`, the group that could open the daemon's socket.
-fn drop_to(uid: u32, gid: u32, forbidden: Option<u32>) -> Result<()> {
-    let (uid, gid) = (Uid::from_raw(uid), Gid::from_raw(gid));
-    if (uid, gid) == (unistd::getuid(), unistd::getgid()) {
-        return Ok(());
-    }
-    let mut groups = unistd::getgroups()?;
-    if let Some(at) = groups.iter().position(|it| Some(it.as_raw()) == forbidden) {
-        groups.remove(at);
-        if let Err(error) = unistd::setgroups(&groups) {
-            warning!("Buildpacks keep the group of the daemon's socket: {error}");
+/// exception is that of the daemon's socket.
+fn drop_to(inputs: &Inputs, socket: Option<&Metadata>) -> Result<()> {
+    let (uid, gid) = (Uid::from_raw(inputs.uid), Gid::from_raw(inputs.gid));
+    let socket_group = socket.map(|socket| Gid::from_raw(socket.gid()));
+    // Whether buildpacks will run, and that group is all that would let them in.
+    let matters = socket.is_some_and(|it| it.mode() & 0o022 == 0o020 && it.uid() != inputs.uid)
+        && inputs.phase == Phase::Create
+        && !uid.is_root();
+    if (uid, gid) != (unistd::getuid(), unistd::getgid()) {
+        let mut groups = unistd::getgroups()?;
+        let count = groups.len();
+        groups.retain(|group| Some(*group) != socket_group);
+        // Whether these two calls worked is seen below.
+        if groups.len() < count {
+            let _ = unistd::setgroups(&groups);
         }
+        unistd::setresgid(gid, gid, gid)?;
+        if matters && Some(gid) == socket_group {
+            // Buildpacks get the real group. Our own files keep the effective one, as in Go.
+            let other = Gid::from_raw(NO_GROUP - u32::from(inputs.gid == NO_GROUP));
+            if unistd::setresgid(other, gid, gid).is_ok() {
+                warning!(
+                    "Group {gid} may use the daemon's socket, so buildpacks run with group {other} \
+                     in its place. The image's files still belong to {uid}:{gid}"
+                );
+            }
+        }
+        unistd::setresuid(uid, uid, uid)?;
     }
-    unistd::setresgid(gid, gid, gid)?;
-    unistd::setresuid(uid, uid, uid)?;
+    let mut held = unistd::getgroups()?.into_iter().chain([unistd::getgid()]);
+    if matters && held.any(|group| Some(group) == socket_group) {
+        warning!(
+            "Buildpacks keep the group of the daemon's socket, and so can use the daemon. \
+             Start the creator as root, so that it can drop that group"
+        );
+    }
     // A change of user sets the flag to the system's `suid_dumpable`.
     hide_from_buildpacks()
 }

@@ -14,6 +14,11 @@ impl PlatformApi {
         self.at_least(13)
     }
 
+    /// Whether a run Dockerfile that names the present run image leaves its record as it is.
+    pub fn keeps_run_image_named_again(self) -> bool {
+        self.at_least(12)
+    }
+
     /// Whether an extension may extend the run image, and not only name another.
     pub fn extends_run_images(self) -> bool {
         self.at_least(12)

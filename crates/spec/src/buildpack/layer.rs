@@ -51,35 +51,32 @@ const TYPES_TABLE_IGNORED: &str = "Types table isn't supported in this buildpack
 impl LayerFile {
     /// The file and a warning about it. A missing file has no flags and no metadata.
     pub fn read(path: &Path, api: BuildpackApi) -> Result<(Self, Option<&'static str>)> {
-        match toml::with_document(path, |document| Self::decode(document, api)) {
-            Err(error) if error.is_missing() => Ok((Self::default(), None)),
-            Err(error) => Err(error),
-            Ok(Some(found)) => Ok(found),
-            Ok(None) => Err(Error::content(format!(
-                "the launch, cache and build flags should be in the types table of {}",
-                path.display()
-            ))),
-        }
+        Self::decode(&Document::read_or_empty(path)?, api)
     }
 
-    /// `None` if the flags are at the top level, and must not be.
-    fn decode(
-        document: &Document,
-        api: BuildpackApi,
-    ) -> Result<Option<(Self, Option<&'static str>)>> {
+    /// As [`read`](Self::read), from a file that is parsed already.
+    pub fn decode(document: &Document, api: BuildpackApi) -> Result<(Self, Option<&'static str>)> {
         if !api.has_types_table() {
             let warning = document.defines("types").then_some(TYPES_TABLE_IGNORED);
-            return Ok(Some((document.decode()?, warning)));
+            return Ok((document.decode()?, warning));
         }
         let WithTypesTable { metadata, types } = document.decode()?;
-        let misplaced = ["build", "launch", "cache"].map(|flag| document.defines(flag));
+        if ["build", "launch", "cache"]
+            .iter()
+            .any(|flag| document.defines(flag))
+        {
+            return Err(Error::content(format!(
+                "the launch, cache and build flags should be in the types table of {}",
+                document.name()
+            )));
+        }
         let file = Self {
             data: metadata,
             build: types.build,
             launch: types.launch,
             cache: types.cache,
         };
-        Ok((!misplaced.contains(&true)).then_some((file, None)))
+        Ok((file, None))
     }
 
     /// Writes it as it is restored: where there is a types table, the buildpack must set it again.

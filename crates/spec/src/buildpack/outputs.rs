@@ -10,7 +10,7 @@ use super::plan::{Named, Require};
 use super::process::Process;
 use crate::api::BuildpackApi;
 use crate::error::{Error, Result};
-use crate::toml;
+use crate::toml::Document;
 use crate::value::{self, Table};
 
 /// An entry of the old bill of materials.
@@ -99,19 +99,27 @@ struct WrittenProcess<Command> {
 impl LaunchToml {
     /// A missing file is an empty one.
     pub fn read(path: &Path, api: BuildpackApi) -> Result<Self> {
+        Self::decode(&Document::read_or_empty(path)?, api)
+    }
+
+    /// As [`read`](Self::read), from a file that is parsed already.
+    pub fn decode(document: &Document, api: BuildpackApi) -> Result<Self> {
         if api.has_command_lists() {
-            return Self::read_as(path, |command: Option<Vec<String>>, direct| match direct {
-                Some(_) => Err("process.direct is not supported on this buildpack version"),
-                None => Ok((command.unwrap_or_default(), true)),
-            });
+            return Self::decode_as(
+                document,
+                |command: Option<Vec<String>>, direct| match direct {
+                    Some(_) => Err("process.direct is not supported on this buildpack version"),
+                    None => Ok((command.unwrap_or_default(), true)),
+                },
+            );
         }
-        Self::read_as(path, |command: Option<String>, direct| match command {
+        Self::decode_as(document, |command: Option<String>, direct| match command {
             Some(command) => Ok((vec![command], direct.unwrap_or(false))),
             None => Err("a process has no command"),
         })
     }
 
-    fn read_as<Command, Start>(path: &Path, start: Start) -> Result<Self>
+    fn decode_as<Command, Start>(document: &Document, start: Start) -> Result<Self>
     where
         Command: DeserializeOwned + Default,
         Start: Fn(
@@ -119,10 +127,10 @@ impl LaunchToml {
             Option<bool>,
         ) -> std::result::Result<(Vec<String>, bool), &'static str>,
     {
-        let file: Written<Command> = toml::read_if_present(path)?.unwrap_or_default();
+        let file: Written<Command> = document.decode()?;
         let process = |written: WrittenProcess<Command>| {
             let (command, direct) = start(written.command, written.direct)
-                .map_err(|fault| Error::content(format!("{fault} (in {})", path.display())))?;
+                .map_err(|fault| Error::content(format!("{fault} (in {})", document.name())))?;
             Ok(Process {
                 kind: written.kind,
                 command: command.into(),

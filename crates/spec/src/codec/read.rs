@@ -1,33 +1,18 @@
 //! Fills a serde type from a parsed document, as leniently as Go fills a struct.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
 
+use super::lint::Struct;
+use super::node::{Kind, Node};
 use super::tag::{Format, Tag};
 
-#[derive(Debug)]
-pub(crate) struct Node {
-    /// Where the value starts in a TOML text.
-    pub offset: usize,
-    pub kind: Kind,
-}
-
-#[derive(Debug)]
-pub(crate) enum Kind {
-    Null,
-    Bool(bool),
-    Integer(i64),
-    Float(f64),
-    /// JSON has one kind of number, which is a float unless an integer field asks for it.
-    Number(f64, Option<i64>),
-    String(String),
-    Datetime(String),
-    Array(Vec<Node>),
-    Table(BTreeMap<String, Node>),
-}
+/// What is doubtful in a document, by its offset in the text.
+pub(crate) type Doubts = RefCell<BTreeMap<usize, String>>;
 
 #[derive(Debug)]
 pub(crate) struct Mismatch {
@@ -35,6 +20,7 @@ pub(crate) struct Mismatch {
     /// The keys that lead to the value, innermost first.
     keys: Vec<String>,
     pub offset: Option<usize>,
+    pub cure: Option<String>,
 }
 
 impl fmt::Display for Mismatch {
@@ -56,6 +42,7 @@ impl de::Error for Mismatch {
             message: message.to_string(),
             keys: Vec::new(),
             offset: None,
+            cure: None,
         }
     }
 }
@@ -65,14 +52,32 @@ pub(crate) struct Reader<'a> {
     node: &'a Node,
     key: Option<&'a str>,
     format: Format,
+    /// The struct that this value is in, and its key there, which an array passes to its items.
+    within: Option<(Struct<'a>, &'a str)>,
+    doubts: Option<&'a Doubts>,
 }
+
+const BOOLEAN: &str = "true or false";
+const STRING: &str = "a string";
+const ARRAY: &str = "an array";
+const TABLE: &str = "a table";
 
 type Read<T> = Result<T, Mismatch>;
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(node: &'a Node, format: Format) -> Self {
-        let key = None;
-        Self { node, key, format }
+        Self {
+            node,
+            key: None,
+            format,
+            within: None,
+            doubts: None,
+        }
+    }
+
+    pub(crate) fn noting(mut self, doubts: &'a Doubts) -> Self {
+        self.doubts = Some(doubts);
+        self
     }
 
     fn child(self, key: Option<&'a str>, node: &'a Node) -> Self {
@@ -100,7 +105,22 @@ impl<'a> Reader<'a> {
             Kind::Table(_) => "a table",
         };
         let message = format!("expected {wanted}, found {found}");
-        self.place(Err(de::Error::custom(message)))
+        let mut mismatch: Mismatch = de::Error::custom(message);
+        mismatch.cure = self.cure(wanted).filter(|_| self.format == Format::Toml);
+        self.place(Err(mismatch))
+    }
+
+    fn cure(self, wanted: &str) -> Option<String> {
+        let (_, key) = self.within?;
+        Some(match (wanted, &self.node.kind) {
+            (ARRAY, Kind::Table(_)) => format!("give the header of {key} double brackets"),
+            (ARRAY, Kind::String(_)) => format!("write it as a list: {key} = [\"…\"]"),
+            (TABLE, Kind::Array(_)) => format!("give the header of {key} single brackets"),
+            (BOOLEAN, _) => format!("write {key} = true or {key} = false, without quotes"),
+            (STRING, Kind::Array(_) | Kind::Table(_)) => return None,
+            (STRING, _) => format!("put the value of {key} in quotes"),
+            _ => return None,
+        })
     }
 
     fn items<'de, V: Visitor<'de>>(self, items: &'a [Node], visitor: V) -> Read<V::Value> {
@@ -154,7 +174,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         match self.node.kind {
             Kind::Null => visitor.visit_bool(false),
             Kind::Bool(value) => visitor.visit_bool(value),
-            _ => self.refuse("true or false"),
+            _ => self.refuse(BOOLEAN),
         }
     }
 
@@ -172,7 +192,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         match &self.node.kind {
             Kind::Null => self.place(visitor.visit_str("")),
             Kind::String(text) => self.place(visitor.visit_str(text)),
-            _ => self.refuse("a string"),
+            _ => self.refuse(STRING),
         }
     }
 
@@ -191,7 +211,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         match &self.node.kind {
             Kind::Null => self.items(&[], visitor),
             Kind::Array(items) => self.items(items, visitor),
-            _ => self.refuse("an array"),
+            _ => self.refuse(ARRAY),
         }
     }
 
@@ -204,7 +224,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
             }
             // Go's TOML decoder passes over any other value where it wants a map.
             (Kind::Null, _) | (_, Format::Toml) => self.entries(std::iter::empty(), visitor),
-            _ => self.refuse("a table"),
+            _ => self.refuse(TABLE),
         }
     }
 
@@ -217,13 +237,24 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         let table = match &self.node.kind {
             Kind::Null => return self.entries(std::iter::empty(), visitor),
             Kind::Table(table) => table,
-            _ => return self.refuse("a table"),
+            _ => return self.refuse(TABLE),
         };
+        let (outer, key) = self.within.unzip();
+        let this = Struct {
+            key: key.unwrap_or_default(),
+            table,
+            fields,
+        };
+        if let Some(doubts) = self.doubts {
+            doubts.borrow_mut().extend(this.doubts(outer));
+        }
         let entries = fields.iter().filter_map(|&field| {
             let tag = Tag::of(field, self.format)?;
             let (key, node) = (table.get_key_value(tag.name))
                 .or_else(|| table.iter().find(|(key, _)| tag.folds_to(key)))?;
-            (!matches!(node.kind, Kind::Null)).then(|| (field, self.child(Some(key), node)))
+            let mut child = self.child(Some(key), node);
+            child.within = Some((this, tag.name));
+            (!matches!(node.kind, Kind::Null)).then_some((field, child))
         });
         self.entries(entries, visitor)
     }

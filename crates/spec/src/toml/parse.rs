@@ -12,7 +12,7 @@ use toml_parser::{ParseError, Raw, Source};
 
 use super::syntax::{self, Parsed, fail, within_depth};
 use crate::codec::datetime::Datetime;
-use crate::codec::read::{Kind, Node};
+use crate::codec::node::{Kind, Node};
 use crate::error::Result;
 
 type Table = BTreeMap<String, Node>;

@@ -6,7 +6,7 @@ use toml_parser::parser::{self, Event, EventKind, RecursionGuard, ValidateWhites
 use toml_parser::{Expected, ParseError, Source, Span};
 
 use crate::error::Error;
-use crate::limits;
+use crate::{limits, spelling};
 
 pub(super) type Parsed<T> = Result<T, ParseError>;
 
@@ -62,19 +62,23 @@ pub(super) fn explain(error: &ParseError, text: &str) -> Error {
     let offset = span.map_or(0, |span| span.start());
     let start = text.get(..offset).and_then(|before| before.rfind('\n'));
     let line = text[start.map_or(0, |end| end + 1)..].lines().next();
-    let message = match line.and_then(|line| line.chars().find_map(lookalike)) {
-        Some(name) => format!("{} (the line holds {name})", describe(error)),
-        None => describe(error),
+    let (name, cure) = match line.and_then(culprit) {
+        Some((name, cure)) => (format!(" (the line holds {name})"), Some(cure.to_owned())),
+        None => (String::new(), None),
     };
-    Error::content(message).at(text.as_bytes(), offset)
+    let error = Error::content(describe(error) + &name).with_cure(cure);
+    error.at(text.as_bytes(), offset)
 }
 
-/// What text copied from a web page brings along, and an editor does not show.
-fn lookalike(letter: char) -> Option<&'static str> {
-    match letter {
-        '\u{a0}' | '\u{202f}' => Some("a no-break space"),
-        '\u{200b}' | '\u{feff}' => Some("a zero-width space"),
-        '\u{2018}'..='\u{201f}' => Some("a curly quote"),
-        _ => None,
+/// What an editor does not show in a line, and the cure.
+fn culprit(line: &str) -> Option<(&'static str, &'static str)> {
+    if line.contains('\r') {
+        let name = "a lone CR, a carriage return with no line feed";
+        return Some((name, "save the file with LF or CRLF line ends"));
     }
+    let name = line.chars().find_map(spelling::lookalike)?;
+    Some((
+        name,
+        "type the line again, with plain spaces, quotes and dashes",
+    ))
 }

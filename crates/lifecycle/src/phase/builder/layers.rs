@@ -6,10 +6,13 @@ use std::path::{Path, PathBuf};
 
 use cnb_spec::api::BuildpackApi;
 use cnb_spec::buildpack::LayerFile;
+use cnb_spec::toml::Document;
 use nix::errno::Errno;
 
-use crate::buildpack::{Layer, if_present, read_layer_file, sorted_entries};
+use crate::buildpack::Layer;
 use crate::error::{Context, Result};
+use crate::files;
+use crate::system::folder::{if_present, sorted_entries};
 
 /// What a TOML file in a buildpack's folder declares. The layer's folder need not exist.
 pub(crate) struct Declared {
@@ -29,8 +32,7 @@ pub(super) fn settle(folder: &Path, api: BuildpackApi) -> Result<Vec<Declared>> 
                 continue;
             };
             let path = folder.join(name);
-            let file =
-                read_layer_file(&file_path, api).context("failed to decode layer metadata file")?;
+            let file = read(&file_path, api).context("failed to decode layer metadata file")?;
             if api.has_types_table() && !(file.build || file.launch || file.cache) {
                 let aside = file_path.with_extension("ignore");
                 if_present(rename(&path, &aside), &aside)
@@ -41,6 +43,21 @@ pub(super) fn settle(folder: &Path, api: BuildpackApi) -> Result<Vec<Declared>> 
         Ok(layers)
     };
     settle_each().context("failed to process buildpack layer")
+}
+
+fn read(path: &Path, api: BuildpackApi) -> Result<LayerFile> {
+    let document = Document::read_or_empty(path)?;
+    let (file, warning) = files::checked(&document, |it| LayerFile::decode(it, api))?;
+    if let Some(warning) = warning {
+        warning!("{warning}");
+    }
+    if document.defines("processes") && !path.ends_with("launch.toml") {
+        warning!(
+            "{}: \"processes\" is ignored in any file but launch.toml",
+            path.display()
+        );
+    }
+    Ok(file)
 }
 
 /// Go does not let a folder be replaced, even an empty one.

@@ -6,13 +6,14 @@ use std::path::Path;
 use cnb_spec::buildpack::{
     BomEntry, BuildToml, BuildpackPlan, Label, LaunchToml, Named, Process, Slice,
 };
-use cnb_spec::toml;
+use cnb_spec::toml::Document;
 
 use super::layers::Declared;
 use super::sbom::{self, SbomFile};
 use super::{bom, processes};
 use crate::buildpack::Buildpack;
 use crate::error::{Error, Result};
+use crate::files;
 
 #[derive(Default)]
 pub(super) struct Outputs {
@@ -38,17 +39,22 @@ impl Outputs {
         let sbom_paths = sbom::find(folder)?;
         let bom = |entries| bom::accept(entries, buildpack, !sbom_paths.is_empty());
         if buildpack.api.has_build_toml() {
-            let file: BuildToml =
-                toml::read_if_present(&folder.join("build.toml"))?.unwrap_or_default();
+            let document = Document::read_or_empty(&folder.join("build.toml"))?;
+            let file: BuildToml = files::checked(&document, Document::decode)?;
             outputs.build_bom = bom(file.bom)?;
             outputs.met = met(plan, &file.unmet)?;
         } else {
-            let edited: BuildpackPlan = toml::read(plan_path)?;
+            let edited: BuildpackPlan = files::read_checked(plan_path)?;
             outputs.met = met(&edited, &[])?;
             outputs.launch_bom = bom(edited.entries)?;
         }
         outputs.sbom_files = sbom::classify(&sbom_paths, buildpack, layers)?;
-        let file = LaunchToml::read(&folder.join("launch.toml"), buildpack.api)?;
+        let path = folder.join("launch.toml");
+        let document = Document::read_or_empty(&path)?;
+        let file = files::checked(&document, |it| LaunchToml::decode(it, buildpack.api))?;
+        for doubt in file.processes.iter().filter_map(processes::doubt) {
+            warning!("{}: {doubt}", path.display());
+        }
         if buildpack.api.has_build_toml() {
             outputs.launch_bom = bom(file.bom)?;
         }

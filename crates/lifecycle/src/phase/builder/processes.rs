@@ -5,6 +5,7 @@ use std::mem;
 
 use cnb_spec::api::{BuildpackApi, PlatformApi};
 use cnb_spec::buildpack::Process;
+use cnb_spec::spelling;
 
 use crate::buildpack::Buildpack;
 use crate::error::{Error, Result};
@@ -46,6 +47,23 @@ pub(super) fn accept(mut processes: Vec<Process>, buildpack: &Buildpack) -> Resu
         }
     }
     Ok(processes)
+}
+
+/// What the specification forbids, and Go lets pass until the export or the launch.
+pub(super) fn doubt(process: &Process) -> Option<String> {
+    let kind = &process.kind;
+    let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+    if kind.is_empty() {
+        return Some("a process has no type; give it one, such as type = \"web\"".to_owned());
+    }
+    // Blanks around it have had their warning.
+    if !spelling::trim(kind).chars().all(is_allowed) {
+        return Some(format!(
+            "the process type {kind:?} may hold only letters, digits, '.', '_' and '-'"
+        ));
+    }
+    (process.command.words.iter().all(String::is_empty))
+        .then(|| format!("the process {kind:?} has no command"))
 }
 
 #[derive(Default)]

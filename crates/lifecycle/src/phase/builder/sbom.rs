@@ -8,8 +8,9 @@ use std::os::unix::fs::{DirBuilderExt, symlink};
 use std::path::{Path, PathBuf};
 
 use super::layers::Declared;
-use crate::buildpack::{Buildpack, sorted_entries};
+use crate::buildpack::Buildpack;
 use crate::error::{Context, Error, Result};
+use crate::system::folder::sorted_entries;
 
 /// The end of a file's name, and its media type.
 const FORMATS: [(&str, &str); 3] = [

@@ -2,16 +2,18 @@
 
 use std::path::Path;
 
+use super::detect::Status;
+use super::group::{Cause, Detected};
 use super::order::Candidate;
-use super::probe::Finding;
-use super::verdict::{Lack, Probed};
-use crate::buildpack::sorted_entries;
 use crate::error::{Code, Error};
 use crate::inputs::Inputs;
+use crate::system::folder::sorted_entries;
 
 /// For each group of the order: a composite buildpack may lead to hundreds of plain groups.
 const MOST_REASONS: usize = 4;
 const MOST_FILES: usize = 20;
+const EMPTY: &str =
+    "it is empty; in order.toml or buildpack.toml, each [[order]] needs an [[order.group]]";
 
 #[derive(Default)]
 pub(super) struct Failure {
@@ -30,27 +32,29 @@ fn add_new(list: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
 }
 
 impl Failure {
-    pub(super) fn add(&mut self, candidate: &Candidate, group: &[Probed], lack: Lack) {
+    pub(super) fn add(&mut self, candidate: &Candidate, group: &[Detected], cause: Cause) {
         let mut reasons = Vec::new();
-        for (entry, probe) in group {
-            let is_to_blame = !entry.optional || matches!(lack, Lack::AnyBuildpack);
-            match &probe.finding {
-                Finding::Fail if is_to_blame => reasons.push(format!("{entry} does not apply")),
-                Finding::Error(error, _) => {
+        for (entry, detection) in group {
+            let is_to_blame =
+                !entry.optional || matches!(cause, Cause::AnyBuildpack) && !entry.extension;
+            match &detection.status {
+                Status::Fail if is_to_blame => reasons.push(format!("{entry} does not apply")),
+                Status::Error(error, _) => {
                     // Go counts an error only in a group that a required buildpack brought down.
-                    self.has_errors |= matches!(lack, Lack::Required) && !candidate.is_tentative;
+                    self.has_errors |= matches!(cause, Cause::Required) && !candidate.is_tentative;
                     reasons.push(format!("{entry} could not detect ({error})"));
                     add_new(&mut self.advice, error.hints.iter().cloned());
                 }
                 _ => {}
             }
         }
-        match lack {
-            Lack::Plan(causes) => reasons.extend(causes),
-            _ if group.is_empty() => {
+        match cause {
+            Cause::Plan(causes) => reasons.extend(causes),
+            _ if group.iter().any(|(entry, _)| !entry.extension) => {}
+            _ if candidate.has_absent => {
                 reasons.push("it has no buildpack for this execution environment".to_owned());
             }
-            _ => {}
+            _ => reasons.push(EMPTY.to_owned()),
         }
         self.reasons.resize(candidate.number, Vec::new());
         if let Some(known) = self.reasons.last_mut() {

@@ -1,6 +1,6 @@
-//! From an order, with its composite and optional buildpacks, to plain groups, one at a time.
+//! From an order, with its extensions and composite and optional buildpacks, to plain groups, one at a time.
 
-use std::iter::successors;
+use std::iter::{once, successors};
 use std::rc::Rc;
 
 use cnb_spec::buildpack::{Group, GroupEntry};
@@ -22,8 +22,9 @@ pub(super) struct Candidate {
     /// Which group of the order it comes from, counted from 1.
     pub(super) number: usize,
     pub(super) members: Vec<GroupEntry>,
-    /// Inside an optional composite buildpack. Go forgets the errors of such a group.
+    /// With extensions, or inside an optional composite buildpack. Go forgets its errors.
     pub(super) is_tentative: bool,
+    pub(super) has_absent: bool,
 }
 
 /// An entry, and the composite buildpack that listed it.
@@ -56,11 +57,15 @@ pub(super) struct Groups {
 }
 
 impl Groups {
-    pub(super) fn of(order: &[Group]) -> Self {
-        let branches = order.iter().enumerate().rev().map(|(index, group)| {
-            let mut branch = Branch::default();
-            branch.candidate.number = index + 1;
-            branch.continued_by(group, None)
+    /// Each group of buildpacks is tried after each group of extensions, and then with none.
+    pub(super) fn of(order: &[Group], extensions: &[Group]) -> Self {
+        let branches = order.iter().enumerate().rev().flat_map(|(index, group)| {
+            let mut plain = Branch::default().continued_by(group, None);
+            plain.candidate.number = index + 1;
+            let mut extended = plain.clone();
+            extended.candidate.is_tentative = true;
+            let after = move |extensions| extended.clone().continued_by(extensions, None);
+            once(plain).chain(extensions.iter().rev().map(after))
         });
         Self {
             branches: branches.collect(),
@@ -87,10 +92,14 @@ impl Groups {
                 return Ok(Some(branch.candidate));
             };
             let members = &mut branch.candidate.members;
-            if members.iter().all(|member| member.id != listed.entry.id) {
+            let GroupEntry { id, extension, .. } = &listed.entry;
+            if members
+                .iter()
+                .all(|member| (&member.id, &member.extension) != (id, extension))
+            {
                 match role_of(&listed.entry)? {
                     Role::Member(member) => members.push(member),
-                    Role::Absent => {}
+                    Role::Absent => branch.candidate.has_absent = true,
                     Role::Composite(order) => {
                         refuse_circle(&listed)?;
                         self.fork(branch, &listed, &order);
@@ -150,13 +159,21 @@ mod tests {
 
     /// `~` follows a tentative group.
     fn groups(top: &str, composites: &[(&str, &str)]) -> Result<String> {
+        extended_groups(top, &[], composites)
+    }
+
+    fn extended_groups(
+        top: &str,
+        extensions: &[Group],
+        composites: &[(&str, &str)],
+    ) -> Result<String> {
         let role_of = |entry: &GroupEntry| {
             let composite = composites.iter().find(|(id, _)| *id == entry.id);
             Ok(composite.map_or(Role::Member(entry.clone()), |(_, text)| {
                 Role::Composite(order(text))
             }))
         };
-        let (mut groups, mut found) = (Groups::of(&order(top)), Vec::new());
+        let (mut groups, mut found) = (Groups::of(&order(top), extensions), Vec::new());
         while let Some(group) = groups.next(role_of)? {
             let ids = group.members.iter().map(|member| member.id.as_str());
             found.push(
@@ -171,6 +188,14 @@ mod tests {
     fn composites_multiply_from_the_left() {
         let found = groups("M N? z | y", &[("M", "a | b"), ("N", "c | a d")]).unwrap();
         assert_eq!(found, "acz~ adz~ az bcz~ badz~ bz y");
+    }
+
+    #[test]
+    fn extensions_go_before_each_group_and_may_share_a_buildpacks_id() {
+        let mut extensions = order("x y | a");
+        extensions[1].group[0].extension = true;
+        let found = extended_groups("a | b", &extensions, &[]).unwrap();
+        assert_eq!(found, "xya~ aa~ a xyb~ ab~ b");
     }
 
     #[test]

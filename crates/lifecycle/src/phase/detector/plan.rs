@@ -151,9 +151,10 @@ fn solution(members: &[Member], picks: &[Pick]) -> (Group, Plan) {
                 entries.push(PlanEntry::default());
                 entries.len() - 1
             });
-            entries[place]
-                .providers
-                .push(GroupEntry::new(&entry.id, &entry.version));
+            entries[place].providers.push(GroupEntry {
+                extension: entry.extension,
+                ..GroupEntry::new(&entry.id, &entry.version)
+            });
         }
         for require in requires {
             if let Some(&place) = places.get(&require.name) {

@@ -7,9 +7,9 @@ use crate::buildpack::console::Console;
 use crate::log::{self, Level};
 
 #[derive(Default)]
-pub(super) struct Journal(Vec<(Level, Rc<[u8]>)>);
+pub(super) struct DeferredLog(Vec<(Level, Rc<[u8]>)>);
 
-impl Journal {
+impl DeferredLog {
     pub(super) fn say(&mut self, level: Level, line: impl Display) {
         self.quote(level, line.to_string().into_bytes().into());
     }
