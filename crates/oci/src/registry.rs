@@ -27,6 +27,7 @@ pub use self::early_upload::Upload;
 pub use self::options::{Network, Options, Workload};
 pub use self::registries::Registries;
 pub(crate) use self::tags::Parts;
+pub use crate::auth::cloud::provider::Cloud;
 pub use crate::blob::Repository;
 pub use crate::net::settings::{Conventions, Names};
 #[doc(hidden)]

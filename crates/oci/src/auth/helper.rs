@@ -1,5 +1,7 @@
 //! Running a `docker-credential-*` program.
 
+use std::env;
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
@@ -26,7 +28,37 @@ pub(crate) enum Failure {
     Other(String),
 }
 
-pub(crate) fn ask(helper: &str, server: &str, names: Names) -> Result<Option<Credential>, Failure> {
+#[derive(Clone, Copy)]
+pub(crate) struct Caller {
+    pub(crate) names: Names,
+    /// The new user's other processes can read a helper's environment, though not ours.
+    pub(crate) has_changed_user: bool,
+}
+
+/// By the usual names of such variables. The path of a file gives nothing away.
+fn may_be_secret(variable: &OsStr) -> bool {
+    let name = variable.to_string_lossy().to_ascii_uppercase();
+    let words = [
+        "SECRET",
+        "TOKEN",
+        "PASSW",
+        "KEY",
+        "AUTH_CONFIG",
+        "IDENTITY_HEADER",
+        "CONTAINER_CREDENTIALS",
+    ];
+    !name.ends_with("_FILE") && words.iter().any(|word| name.contains(word))
+}
+
+pub(crate) fn ask(
+    helper: &str,
+    server: &str,
+    caller: Caller,
+) -> Result<Option<Credential>, Failure> {
+    let Caller {
+        names,
+        has_changed_user,
+    } = caller;
     let program = format!("docker-credential-{helper}");
     let cannot_run = |error| {
         Failure::Other(format!(
@@ -36,6 +68,9 @@ pub(crate) fn ask(helper: &str, server: &str, names: Names) -> Result<Option<Cre
     let mut command = Command::new(&program);
     if let Some(variable) = names.auth_variable {
         command.env_remove(variable);
+    }
+    for (name, _) in env::vars_os().filter(|(name, _)| has_changed_user && may_be_secret(name)) {
+        command.env_remove(name);
     }
     command
         .stdin(Stdio::piped())

@@ -4,11 +4,14 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::Instant;
 
+use nix::unistd::Uid;
 use serde_json::Value;
 
+use super::cloud::Clouds;
 pub(crate) use super::credential::Credential;
 use super::credential::trim;
 use super::docker_config::{Config, Helper};
+use super::helper::Caller;
 use super::{docker_config, helper};
 use crate::error::{Error, Result};
 use crate::json;
@@ -21,14 +24,15 @@ pub(crate) struct Keychain {
     names: Names,
     /// A JSON object from registry to `Authorization` header.
     headers: Option<String>,
+    pub(crate) clouds: Clouds,
     state: Mutex<State>,
 }
 
 #[derive(Default)]
 struct State {
     configs: Option<Vec<Result<Config, String>>>,
-    /// The files are not read again, since the process may have become another user.
-    is_sealed: bool,
+    /// Who the process was when the files were read for the last time. It may be another user now.
+    sealed_as: Option<Uid>,
     /// By helper and host.
     answers: HashMap<(String, String), Answer>,
     /// By host.
@@ -47,17 +51,25 @@ pub(crate) struct Found {
     pub(crate) credential: Credential,
     /// The variable or file that gave it.
     pub(crate) source: String,
+    /// The machine's identity gave it, and not a login that the user made for this registry.
+    pub(crate) is_from_cloud: bool,
     /// Sources that were passed over. A public image needs none of them, so they are reported
     /// only with a refusal.
     pub(crate) problems: Vec<String>,
 }
 
 impl Keychain {
-    pub(crate) fn new(conventions: Conventions, names: Names, headers: Option<String>) -> Self {
+    pub(crate) fn new(
+        conventions: Conventions,
+        names: Names,
+        headers: Option<String>,
+        clouds: Clouds,
+    ) -> Self {
         Self {
             conventions,
             names,
             headers: headers.filter(|text| !trim(text).is_empty()),
+            clouds,
             state: Mutex::default(),
         }
     }
@@ -103,12 +115,32 @@ impl Keychain {
             return Ok(Found {
                 credential: Credential::from_header(&header).ok_or_else(unusable)?,
                 source: variable.to_owned(),
-                problems: Vec::new(),
+                ..Found::default()
             });
         }
+        let mut found = self.find_in_configs(host, repository);
+        if found.credential.is_anonymous()
+            && let Some(answer) = self.clouds.find(host)
+        {
+            found.is_from_cloud = answer.credential.is_some();
+            found.credential = answer.credential.unwrap_or_default();
+            found.source = answer.source;
+            found.problems.extend(answer.problem);
+        }
+        Ok(found)
+    }
+
+    fn find_in_configs(&self, host: &str, repository: &str) -> Found {
         let State {
-            configs, answers, ..
+            configs,
+            answers,
+            sealed_as,
+            ..
         } = &mut *lock(&self.state);
+        let caller = Caller {
+            names: self.names,
+            has_changed_user: sealed_as.is_some_and(|it| it != Uid::effective()),
+        };
         let mut found = Found::default();
         for config in configs.get_or_insert_with(|| docker_config::read_all(self.conventions)) {
             let config = match config {
@@ -124,7 +156,7 @@ impl Keychain {
             let inline = config.inline(host, repository, self.conventions == Conventions::Go);
             let inline = inline.inspect_err(|it| note(it)).ok().flatten();
             let mut ask = |helper| {
-                ask(answers, helper, host, self.names)
+                ask(answers, helper, host, caller)
                     .inspect_err(|it| note(it))
                     .ok()
                     .flatten()
@@ -142,14 +174,15 @@ impl Keychain {
                 break;
             }
         }
-        Ok(found)
+        found
     }
 
     /// Reads the files now, and never again.
     pub(crate) fn seal(&self) {
         let mut state = lock(&self.state);
         (state.configs).get_or_insert_with(|| docker_config::read_all(self.conventions));
-        state.is_sealed = true;
+        state.sealed_as.get_or_insert_with(Uid::effective);
+        self.clouds.seal();
     }
 
     /// Has the next search look again, since a helper's password may not outlast a run. Requests
@@ -160,7 +193,9 @@ impl Keychain {
             return;
         }
         state.renewed_at.insert(host.to_owned(), Instant::now());
-        if !state.is_sealed {
+        // Under the lock, or a request that has just returned above could find the old login.
+        self.clouds.renew(host);
+        if state.sealed_as.is_none() {
             state.configs = None;
         }
         for ((_, asked_for), answer) in &mut state.answers {
@@ -173,7 +208,7 @@ fn ask(
     answers: &mut HashMap<(String, String), Answer>,
     helper: &str,
     host: &str,
-    names: Names,
+    caller: Caller,
 ) -> Result<Option<Credential>, String> {
     let answer = (answers.entry((helper.to_owned(), host.to_owned()))).or_insert(Answer {
         login: Ok(None),
@@ -181,7 +216,7 @@ fn ask(
         has_hung: false,
     });
     if std::mem::take(&mut answer.is_stale) && !answer.has_hung {
-        let fresh = helper::ask(helper, docker_config::server(host), names);
+        let fresh = helper::ask(helper, docker_config::server(host), caller);
         answer.has_hung = matches!(fresh, Err(helper::Failure::Silent(_)));
         let fresh = fresh.map_err(|failure| failure.to_string());
         // A helper that only root could use does not take back the login that it gave.

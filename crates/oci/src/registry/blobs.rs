@@ -9,9 +9,8 @@ use super::upload::Mount;
 use crate::blob::{Blob, Origin, Repository};
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
-use crate::net::http::StatusCode;
-use crate::place::side_by_side::each;
-use crate::threads::join;
+use crate::net::http::{Method, StatusCode};
+use crate::threads::{join, try_map};
 
 impl Repository {
     /// Sees that the blob is here, once in a run however many threads ask, and returns it as this
@@ -32,6 +31,14 @@ impl Repository {
             self.registry().known_blobs.forget(&self.name, &blob.digest);
         }
         Ok(is_here)
+    }
+
+    /// Whether the repository has the blob, in one attempt. Any failure counts as no.
+    pub fn probe(&self, blob: &Blob) -> bool {
+        self.once().is_ok_and(|attempt| {
+            let request = attempt.request(Method::HEAD, &format!("blobs/{}", blob.digest));
+            (attempt.send(&request, &self.to_push())).is_ok_and(|it| it.status == StatusCode::OK)
+        })
     }
 
     /// Reads this repository's copy of the blob to its end, and marks it if it is damaged.
@@ -98,7 +105,7 @@ impl Repository {
             .iter()
             .filter(|it| !self.keeps(it) && seen.insert(&it.digest));
         let wanted: Vec<_> = wanted.collect();
-        each(&wanted, at_once, |blob| self.provide(blob)).map(drop)
+        try_map(at_once, wanted, |blob| self.provide(blob)).map(drop)
     }
 
     /// Asks again for the blobs that the registry may have collected since it last spoke of them,
@@ -121,7 +128,7 @@ impl Repository {
         } else {
             at_once
         };
-        let confirm = |digest: &&Digest| {
+        let confirm = |digest: &Digest| {
             // Only a plain no counts: storage may refuse a HEAD of a URL that was signed for a GET.
             let is_gone = self.head(digest, &self.to_push())? == StatusCode::NOT_FOUND;
             if !is_gone || self.send_again(digest, blobs)? {
@@ -134,7 +141,7 @@ impl Repository {
                 self.name
             )))
         };
-        each(&doubted, at_once, confirm).map(drop)
+        try_map(at_once, doubted, confirm).map(drop)
     }
 
     /// Copies the blob again, whatever was known of it, from `sources` or from an earlier call.

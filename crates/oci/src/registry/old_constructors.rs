@@ -2,9 +2,10 @@
 
 use crate::error::Result;
 use crate::net::variables;
-use crate::registry::{Conventions, Names, Network, Options, Registries, Workload};
+use crate::registry::{Cloud, Conventions, Names, Network, Options, Registries, Workload};
 
 const AUTH_VARIABLE: &str = "CNB_REGISTRY_AUTH";
+const SKIP_PREFIX: &str = "CNB_REGISTRY_AUTH_KEYCHAIN_SKIP_";
 const NAMES: Names = Names {
     auth_variable: Some(AUTH_VARIABLE),
     timeout_variable: Some("CNB_REGISTRY_TIMEOUT"),
@@ -20,6 +21,7 @@ impl Registries {
             user_agent: concat!("cnb-image/", env!("CARGO_PKG_VERSION")),
             names: NAMES,
             auth_headers: variables::text(AUTH_VARIABLE),
+            skipped_clouds: Cloud::named_by_variables(SKIP_PREFIX),
             ..Options::default()
         })
     }
@@ -37,6 +39,7 @@ impl Registries {
                 ..NAMES
             },
             auth_headers: registry_auth.map(str::to_owned),
+            skipped_clouds: Cloud::named_by_variables(SKIP_PREFIX),
             conventions: Conventions::Go,
             workload: Workload::OneImage,
             ..Options::default()

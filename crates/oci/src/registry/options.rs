@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::auth::cloud::provider::Cloud;
 use crate::net::settings::{Conventions, Names};
 
 /// The settings of [`Registries`](super::Registries). The default suits a tool that copies images.
@@ -15,6 +16,8 @@ pub struct Options {
     pub names: Names,
     /// A JSON object from registry to `Authorization` header. It comes before any other login.
     pub auth_headers: Option<String>,
+    /// Those that are never asked for a login.
+    pub skipped_clouds: Vec<Cloud>,
     /// Whose rules apply where the well-known clients differ.
     pub conventions: Conventions,
     /// What to be sparing with.
@@ -30,6 +33,7 @@ impl Default for Options {
             user_agent: concat!(env!("CARGO_PKG_NAME"), "/", env!("CARGO_PKG_VERSION")),
             names: Names::default(),
             auth_headers: None,
+            skipped_clouds: Vec::new(),
             conventions: Conventions::default(),
             workload: Workload::default(),
             warn: |_| {},

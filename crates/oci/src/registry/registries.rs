@@ -1,11 +1,15 @@
 //! The registries that a run talks to.
 
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::connection::Connection;
 use super::known_blobs::KnownBlobs;
 use super::options::Options;
 use super::repository::Registry;
+use crate::auth::cloud::Clouds;
 use crate::auth::keychain::Keychain;
 use crate::blob::Repository;
 use crate::error::Result;
@@ -28,12 +32,19 @@ impl Registries {
         let Options {
             conventions, names, ..
         } = options;
+        let trust = Arc::new(Trust::new(conventions, options.network.ca_files.clone()));
+        let clouds = Clouds::new(
+            &options.skipped_clouds,
+            Arc::clone(&trust),
+            options.user_agent,
+        );
         Self {
-            trust: Arc::new(Trust::new(conventions, options.network.ca_files.clone())),
+            trust,
             keychain: Arc::new(Keychain::new(
                 conventions,
                 names,
                 options.auth_headers.clone(),
+                clouds,
             )),
             by_host: Memo::default(),
             options,
@@ -47,8 +58,8 @@ impl Registries {
     }
 
     /// For a process that is about to become another user: reads every file of logins and
-    /// certificates, and asks the helpers for these images. It sends nothing and starts no thread.
-    /// What is wrong with a source is reported when a registry needs it.
+    /// certificates, and asks the helpers and the clouds for these images. It sends nothing else and
+    /// starts no thread. What is wrong with a source is reported when a registry needs it.
     pub fn read_logins(&self, images: &[Reference]) {
         self.keychain.seal();
         self.trust.read_named_authorities();
@@ -58,6 +69,20 @@ impl Registries {
         for host in self.trust.hosts_with_files() {
             let _ = self.registry(host);
         }
+    }
+
+    /// The files of tokens that clouds' logins were made from. Each is read again at a renewal,
+    /// since the platform replaces it.
+    pub fn token_files(&self) -> Vec<PathBuf> {
+        self.keychain.clouds.token_files.used()
+    }
+
+    /// Has `open` serve for those of [`Self::token_files`] that the process may no longer open.
+    pub fn open_token_files_with(
+        &self,
+        open: impl Fn(&Path) -> io::Result<File> + Send + Sync + 'static,
+    ) {
+        self.keychain.clouds.token_files.open_with(Box::new(open));
     }
 
     /// Nothing is sent until the repository is used.

@@ -14,7 +14,7 @@ use crate::json;
 use crate::limits;
 use crate::memo::lock;
 use crate::net::http::{Body, Method, StatusCode};
-use crate::place::side_by_side::each;
+use crate::threads::try_map;
 
 /// What a manifest refers to, and how many requests for that may be under way.
 #[derive(Clone, Copy)]
@@ -152,7 +152,7 @@ impl Repository {
                 });
             }
         }
-        let checked = each(&blobs_of(&document), parts.at_once, |digest| {
+        let checked = try_map(parts.at_once, &blobs_of(&document), |digest| -> Result<_> {
             if !doubted.contains(digest) && self.has(digest, &self.to_push())? {
                 return Ok(None);
             }

@@ -1,7 +1,8 @@
 //! Sending one hop to one server, with the login that is that server's own if it wants one.
 
-use std::sync::Arc;
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use super::challenge::Challenge;
@@ -10,6 +11,7 @@ use super::token;
 use super::token_cache::{Context, TokenCache};
 use crate::auth::keychain::{Found, Keychain};
 use crate::error::{Error, Result};
+use crate::memo::lock;
 use crate::net::http::{Client, Origin, Request, Response, StatusCode};
 use crate::reference::canonical_host;
 use crate::registry::retry;
@@ -31,6 +33,8 @@ pub(crate) struct Authorizer {
     is_third_party: bool,
     /// Until then no helper is run and no password is sent.
     is_wanted: AtomicBool,
+    /// Repositories that refuse a cloud's login, and can be read with none.
+    public: Mutex<HashSet<String>>,
 }
 
 impl Access {
@@ -73,6 +77,7 @@ impl Authorizer {
             keychain,
             is_third_party: false,
             is_wanted: AtomicBool::new(unasked),
+            public: Mutex::default(),
         }
     }
 
@@ -106,8 +111,34 @@ impl Authorizer {
     ) -> Result<Response> {
         let redirected = self.is_third_party.then(|| Access::of_redirected(request));
         let access = redirected.as_ref().unwrap_or(access);
-        let find = || self.find(request, access, is_safe);
-        let (mut spent_tokens, mut renewed, mut rounds) = (0, false, 0);
+        let anonymously = || self.answer(client, request, access, false).ok();
+        let is_public = request.only_reads() && lock(&self.public).contains(&access.repository);
+        if let Some(response) = is_public.then(anonymously).flatten() {
+            return Ok(response);
+        }
+        let result = self.answer(client, request, access, is_safe);
+        // Nobody chose a cloud's login for this registry, so it must not keep a public image from us.
+        if matches!(result, Err(Error::Login { .. }))
+            && request.only_reads()
+            && self.find(request, access, is_safe)?.is_from_cloud
+            && let Some(response) = anonymously().filter(|it| it.status.as_u16() < 400)
+        {
+            lock(&self.public).insert(access.repository.clone());
+            return Ok(response);
+        }
+        result
+    }
+
+    /// Sends the request until no challenge is left that can be answered.
+    fn answer(
+        &self,
+        client: &Client,
+        request: &Request,
+        access: &Access,
+        logs_in: bool,
+    ) -> Result<Response> {
+        let find = || self.find(request, access, logs_in);
+        let (mut spent_tokens, mut renewed, mut rounds) = (0, !logs_in, 0);
         loop {
             rounds += 1;
             let started = Instant::now();
@@ -169,7 +200,7 @@ impl Authorizer {
                 }
             }
             let server = &request.url.origin;
-            let in_the_clear = if is_safe {
+            let in_the_clear = if logs_in {
                 self.tokens.unsafe_realm(server, &access.scopes)
             } else {
                 Some(server.clone())
