@@ -1,0 +1,56 @@
+//! `.dockerignore`.
+
+use std::fs;
+use std::path::Path;
+
+use crate::error::{At, Error, Result};
+use crate::paths;
+use crate::pattern::{Pattern, Syntax};
+
+/// Each pattern, and whether it is an exception.
+#[derive(Default)]
+pub(super) struct Ignore(Vec<(Pattern, bool)>);
+
+impl Ignore {
+    /// With no such file, nothing is ignored.
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        if !path.is_file() {
+            return Ok(Self::default());
+        }
+        let bytes = fs::read(path).at(path)?;
+        let bytes = cnb_oci::text::without_bom(&bytes);
+        let mut patterns = Vec::new();
+        for (number, line) in (1..).zip(String::from_utf8_lossy(&bytes).lines()) {
+            let text = line.trim();
+            if text.is_empty() || line.starts_with('#') {
+                continue;
+            }
+            let exception = text.strip_prefix('!').map(str::trim);
+            let text = exception.unwrap_or(text);
+            if text.starts_with("../") {
+                continue;
+            }
+            let pattern = Pattern::new(&paths::clean(text).to_string_lossy(), Syntax::Ignore);
+            let pattern = pattern.map_err(|error| Error {
+                problem: format!("{}, line {number}: {}", path.display(), error.problem),
+                ..error
+            })?;
+            patterns.push((pattern, exception.is_some()));
+        }
+        Ok(Self(patterns))
+    }
+
+    pub(super) fn has_exceptions(&self) -> bool {
+        self.0.iter().any(|(_, is_exception)| *is_exception)
+    }
+
+    /// The last pattern that matches the path, or a folder that it is in, decides.
+    pub(super) fn excludes(&self, path: &Path) -> bool {
+        let path = path.to_string_lossy();
+        let ends_name =
+            |end: &usize| *end > 0 && matches!(path.as_bytes().get(*end), None | Some(b'/'));
+        let mut patterns = self.0.iter();
+        let last = patterns.rfind(|(it, _)| it.prefixes(path.chars()).iter().any(ends_name));
+        last.is_some_and(|(_, is_exception)| !is_exception)
+    }
+}
