@@ -1,29 +1,15 @@
 //! The stage's registry as if it were far away: each request waits before it is passed on.
 
 use std::io::{self, Read, Write};
-use std::net::{Shutdown, TcpListener, TcpStream};
+use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread;
 use std::time::Duration;
 
-pub(crate) const NEAR: &str = "localhost:5000";
-pub(crate) const DISTANT: &str = "localhost:5002";
 const DELAY: Duration = Duration::from_millis(50);
 
-/// Serves in the calling thread's network until the program ends.
-pub(crate) fn start() -> io::Result<()> {
-    let listener = TcpListener::bind(DISTANT.replace("localhost", "127.0.0.1"))?;
-    thread::spawn(move || {
-        for client in listener.incoming().flatten() {
-            thread::spawn(move || relay(&client));
-        }
-    });
-    Ok(())
-}
-
 /// In HTTP/1.1, a request starts with the first bytes that the client sends after an answer.
-fn relay(client: &TcpStream) -> io::Result<()> {
-    let server = &TcpStream::connect(NEAR.replace("localhost", "127.0.0.1"))?;
+pub(crate) fn relay(client: &TcpStream, server: &TcpStream) -> io::Result<()> {
     let is_answered = AtomicBool::new(true);
     thread::scope(|scope| {
         scope.spawn(|| pass_on(server, client, || is_answered.store(true, SeqCst)));

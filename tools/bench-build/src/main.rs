@@ -1,6 +1,8 @@
 //! Times whole builds by several lifecycles, side by side. It needs root and `docker-registry`.
 
 mod distant;
+mod link;
+mod paced;
 mod round;
 mod trees;
 mod workload;
@@ -58,7 +60,7 @@ fn named(argument: &str) -> Result<(String, Lifecycle)> {
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let stage = Stage::new(Storage::Disk)?;
-    distant::start()?;
+    link::start()?;
     if !arguments.json {
         println!(
             "{:37}seconds  speed-up  CPU seconds  peak MB  image MB  size ratio",

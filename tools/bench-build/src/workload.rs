@@ -3,14 +3,45 @@
 
 use std::fmt::Write;
 
-use builds::case::{Buildpack, Buildpacks, Texts, builder_files};
+use builds::case::{Buildpack, Buildpacks, Extension, Texts, add_extensions, builder_files};
 
+use crate::link::Link;
 use crate::trees::Tree;
+
+pub(crate) const WAIT_SECONDS: u8 = 8;
+/// Where the buildpack of [`Measure::BusyBuildpack`] leaves its own nanoseconds.
+pub(crate) const OWN_TIME: &str = "out/nanoseconds";
+const DOCKERFILE: &str = "ARG base_image
+FROM ${base_image}
+USER root
+RUN mkdir /opt/lists && cp -r /opt/classes /opt/lists/
+RUN mkdir /opt/tools && find /opt/node -type f | sort | head -n 6 | xargs cp -t /opt/tools
+RUN rm -r /opt/lists && echo tools >/etc/tools.conf
+USER 1000:1000
+";
+
+/// What a workload's seconds are.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Measure {
+    Whole,
+    /// The whole, less the time for which a last buildpack waits.
+    BesidesWait,
+    /// Only a last buildpack that keeps every core busy.
+    BusyBuildpack,
+    /// Only the run extender, with three steps like a package manager's.
+    Extender,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Set {
     /// Typical builds, with `creator` and a registry close by
     Builds,
+    /// Two of those behind a slow link, ending in a buildpack whose 8 seconds are subtracted
+    Paced,
+    /// The time of a last buildpack that uses every core
+    Busy,
+    /// The run extender, on a root of 30,000 files
+    Extend,
     /// Some of those as five programs, or with a distant registry
     Platforms,
     /// Ten times the files, and ten times the bytes
@@ -24,13 +55,16 @@ pub(crate) struct Workload {
     pub(crate) name: &'static str,
     pub(crate) set: Set,
     pub(crate) app: &'static [Tree],
+    /// What the root that an extender runs in holds.
+    pub(crate) base: &'static [Tree],
     /// One buildpack for each: the layer's tree and its types.
     pub(crate) layers: &'static [(Tree, &'static str)],
     /// If there are any, one more buildpack declares them.
     slices: &'static [&'static str],
     has_cache_image: bool,
     is_in_phases: bool,
-    pub(crate) is_distant: bool,
+    pub(crate) link: Link,
+    pub(crate) measure: Measure,
     /// A short build is noisy, so it gets this many times the rounds.
     pub(crate) repeats: usize,
 }
@@ -39,11 +73,13 @@ const PLAIN: Workload = Workload {
     name: "",
     set: Set::Builds,
     app: &[],
+    base: &[],
     layers: &[],
     slices: &[],
     has_cache_image: false,
     is_in_phases: false,
-    is_distant: false,
+    link: Link::Direct,
+    measure: Measure::Whole,
     repeats: 1,
 };
 const TINY: Workload = Workload {
@@ -70,15 +106,19 @@ const NODE: Workload = Workload {
 };
 
 #[rustfmt::skip]
-pub(crate) const ALL: [Workload; 13] = [
+pub(crate) const ALL: [Workload; 17] = [
     TINY,
     JAVA,
     NODE,
     Workload { name: "node-cache-image", has_cache_image: true, ..NODE },
+    Workload { name: "java-paced", set: Set::Paced, link: Link::Paced, measure: Measure::BesidesWait, ..JAVA },
+    Workload { name: "node-paced", set: Set::Paced, link: Link::Paced, measure: Measure::BesidesWait, ..NODE },
+    Workload { name: "node-busy", set: Set::Busy, measure: Measure::BusyBuildpack, ..NODE },
+    Workload { name: "extend", set: Set::Extend, base: &[Tree::Jre, Tree::Node, Tree::Modules, Tree::Classes], measure: Measure::Extender, ..PLAIN },
     Workload { name: "tiny-phases", set: Set::Platforms, is_in_phases: true, ..TINY },
     Workload { name: "node-phases", set: Set::Platforms, is_in_phases: true, ..NODE },
-    Workload { name: "tiny-distant", set: Set::Platforms, is_distant: true, has_cache_image: true, repeats: 1, ..TINY },
-    Workload { name: "java-distant", set: Set::Platforms, is_distant: true, ..JAVA },
+    Workload { name: "tiny-distant", set: Set::Platforms, link: Link::Distant, has_cache_image: true, repeats: 1, ..TINY },
+    Workload { name: "java-distant", set: Set::Platforms, link: Link::Distant, ..JAVA },
     one_layer("files-5k", Set::Scale, &[(Tree::Files(1), "launch cache")]),
     one_layer("files-50k", Set::Scale, &[(Tree::Files(10), "launch cache")]),
     one_layer("bytes-40m", Set::Scale, &[(Tree::Bytes(1), "launch cache")]),
@@ -117,6 +157,7 @@ impl Workload {
                 slices.collect::<Vec<_>>().concat()
             ));
         }
+        scripts.extend(self.last_script());
         let passing: Vec<String> = (0..scripts.len()).map(|it| format!("yes{it}")).collect();
         let failing = |group| ['a', 'b', 'c'].map(|it| format!("no{group}{it}")).to_vec();
         let order: Vec<Vec<String>> = (0..8).map(failing).chain([passing.clone()]).collect();
@@ -149,12 +190,41 @@ impl Workload {
         for (name, script) in passing.iter().zip(&scripts) {
             program(name, "build", script);
         }
+        if self.measure == Measure::Extender {
+            let extension = Extension {
+                api: "0.10".to_owned(),
+                output: Some([("run.Dockerfile".to_owned(), DOCKERFILE.to_owned())].into()),
+                ..Extension::default()
+            };
+            add_extensions(&mut files, &[("x".to_owned(), extension)].into(), None);
+        }
         let run = format!("[[images]]\nimage = \"{registry}/run:1\"\n");
         files.insert("/cnb/run.toml".to_owned(), run);
         files
     }
 
+    fn last_script(&self) -> Option<String> {
+        match self.measure {
+            Measure::Whole => None,
+            Measure::BesidesWait => Some(format!("sleep {WAIT_SECONDS}")),
+            Measure::BusyBuildpack => Some(format!(
+                "start=$(date +%s%N)
+for core in $(seq $(nproc)); do head -c 2G /dev/zero | md5sum & done; wait
+echo $(($(date +%s%N) - start)) >/{OWN_TIME}"
+            )),
+            Measure::Extender => Some(String::new()),
+        }
+    }
+
     pub(crate) fn commands(&self, registry: &str) -> Vec<String> {
+        if self.measure == Measure::Extender {
+            return vec![
+                format!("analyzer -run-image {registry}/run:cnb {registry}/app:1"),
+                "detector".to_owned(),
+                format!("restorer -build-image {registry}/run:builder"),
+                "extender -kind run".to_owned(),
+            ];
+        }
         let cache = if self.has_cache_image {
             format!("-cache-image {registry}/cache:1")
         } else {

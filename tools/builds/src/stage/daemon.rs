@@ -32,9 +32,9 @@ struct Store {
 impl Daemon {
     pub(super) fn start() -> io::Result<Self> {
         let store = Arc::<Mutex<Store>>::default();
-        let served = Arc::clone(&store);
+        let shared = Arc::clone(&store);
         let server = Server::start(PORT, move |request| {
-            let answer = lock(&served).answer(&request);
+            let answer = lock(&shared).answer(&request);
             answer.unwrap_or_else(|error| say(500, &json!({"message": format!("{error:#}")})))
         })?;
         Ok(Self {
