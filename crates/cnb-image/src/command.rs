@@ -1,5 +1,6 @@
 //! The commands. Each reads an image, changes it in memory, and only then writes.
 
+mod extensions;
 pub(crate) mod fleet;
 pub(crate) mod inspect;
 pub(crate) mod provide;
@@ -13,7 +14,7 @@ pub(crate) mod swap_lifecycle;
 use cnb_lifecycle::app_image::notes::{Notes, edit_each};
 
 use crate::digest::Digest;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::image::Image;
 use crate::image::config::Platform;
 use crate::image::tree::Tree;
@@ -56,7 +57,7 @@ impl Outcome {
 impl Context {
     pub fn new(network: Network) -> Self {
         Self {
-            registries: Registries::new(network),
+            registries: crate::registries::with(network),
             force: false,
             dry_run: false,
         }
@@ -69,7 +70,14 @@ impl Context {
         edit: impl FnMut(&mut Image, &mut Notes) -> Result<()>,
     ) -> Result<Outcome> {
         let to = job.to.as_ref().unwrap_or(&job.image);
-        to.check_writable()?;
+        // Whoever reports an error names the job's image.
+        let destination = job.to.as_ref().filter(|to| **to != job.image);
+        if to.check_writable().is_err() {
+            return Err(Error::Refused(match destination {
+                Some(to) => format!("--to {to} names a digest, which cannot change; give a tag"),
+                None => "it names a digest, which cannot change; give a tag with --to".to_owned(),
+            }));
+        }
         let mut notes = Notes::new(self.force, "--force");
         let mut source = if job.image.holds_manifests() && !to.holds_manifests() {
             Source::read_for(&job.image, &self.registries, &Platform::of_this_machine())?
@@ -80,8 +88,13 @@ impl Context {
             narrow(&mut source.tree, &mut notes)?;
         }
         edit_each(&mut source.tree, &mut notes, edit)?;
-        let written = (source.write(to, &self.registries, self.dry_run))
-            .map_err(|error| error.within(format_args!("writing {to}")))?;
+        let written =
+            (source.write(to, &self.registries, self.dry_run)).map_err(
+                |error| match destination {
+                    Some(to) => error.within(format_args!("writing {to}")),
+                    None => error.within("writing"),
+                },
+            )?;
         if written.dropped_attestations > 0 {
             notes.warn("attestations of the old images were left out of the new index");
         }

@@ -40,6 +40,11 @@ impl Launcher {
         })
     }
 
+    pub(crate) fn lack_of_sboms(&self) -> String {
+        let name = &self.name;
+        format!("there is no launcher.sbom.*.json beside {name}, so the image has no SBOM for it")
+    }
+
     /// Reads a launcher and the SBOMs beside it, named after it or else `launcher.sbom.*.json`.
     pub(crate) fn from_file(path: &Path) -> Result<Self> {
         let mut launcher = Self::new(path.display().to_string(), limits::read_file(path)?)?;

@@ -17,9 +17,10 @@ use crate::launcher::SBOM_NAMES;
 
 pub(crate) const FOLDER: &str = "/cnb/lifecycle";
 const PROGRAMS: [&str; 2] = ["launcher", "lifecycle"];
-const EXTENDER: &str = "extender";
+/// One more link to `lifecycle`, for builders with image extensions.
+pub const EXTENDER: &str = "extender";
 
-/// The names that are links to `lifecycle`.
+/// The names that are links to `lifecycle` in every release.
 pub const PHASES: [&str; 7] = [
     "analyzer", "builder", "creator", "detector", "exporter", "rebaser", "restorer",
 ];
@@ -29,6 +30,7 @@ pub(crate) struct Lifecycle {
     pub(crate) name: String,
     pub(crate) cpu: String,
     pub(crate) descriptor: Descriptor,
+    pub(crate) has_extender: bool,
     /// By their names in [`file_names`].
     files: BTreeMap<String, Vec<u8>>,
 }
@@ -50,7 +52,12 @@ pub(crate) fn own_name(path: &[u8]) -> Option<&str> {
 }
 
 impl Lifecycle {
-    fn new(name: String, descriptor: Descriptor, files: BTreeMap<String, Vec<u8>>) -> Result<Self> {
+    fn new(
+        name: String,
+        descriptor: Descriptor,
+        has_extender: bool,
+        files: BTreeMap<String, Vec<u8>>,
+    ) -> Result<Self> {
         let cpu_of = |program: &str| {
             let bytes = (files.get(program))
                 .ok_or_else(|| Error::Missing(format!("there is no `{program}` with it")))?;
@@ -68,13 +75,9 @@ impl Lifecycle {
             name,
             cpu,
             descriptor,
+            has_extender,
             files,
         })
-    }
-
-    /// Go's does.
-    pub(crate) fn has_extender(&self) -> bool {
-        self.descriptor.own_version.is_none()
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
@@ -95,7 +98,7 @@ impl Lifecycle {
 
     /// Writes the contents of the folder.
     pub(crate) fn add_files(&self, tar: &mut TarWriter) -> io::Result<()> {
-        let extender = self.has_extender().then_some(EXTENDER);
+        let extender = self.has_extender.then_some(EXTENDER);
         let links = PHASES.into_iter().chain(extender);
         let files = self.files.iter().map(|(name, content)| {
             let is_program = PROGRAMS.contains(&name.as_str());

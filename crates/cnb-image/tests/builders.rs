@@ -19,6 +19,7 @@ use support::sandbox::{Run, Sandbox};
 
 const METADATA: &str = "io.buildpacks.builder.metadata";
 const OWN_VERSION: &str = "io.buildpacks.lifecycle.cnb-launcher-version";
+const EXTENSIONS: &str = "io.buildpacks.buildpack.order-extensions";
 const LIFECYCLE_LAYER: usize = 2;
 const BUILDPACK_LAYER: usize = 3;
 
@@ -40,7 +41,7 @@ fn builder_with(buildpack_api: &str, order: &str) -> Image {
         .inserting_layer(4, &tar_of(&[("/cnb/order.toml", order.as_bytes())]))
         .with_label(METADATA, &metadata.to_string())
         .with_label("io.buildpacks.buildpack.layers", &layers.to_string())
-        .with_label("io.buildpacks.buildpack.order-extensions", "null")
+        .with_label(EXTENSIONS, "null")
 }
 
 fn builder() -> Image {
@@ -84,9 +85,8 @@ fn the_lifecycles_layer_and_labels_change_and_nothing_else() {
     assert_eq!(content(&new, "launcher"), Some(ours()));
     assert!(content(&new, "launcher.sbom.syft.json").is_some());
     assert_eq!(content(&new, "launch.toml").unwrap(), b"the user's");
-    assert_eq!(content(&new, "extender"), None);
     assert_eq!(content(&new, "lifecycle.sbom.cdx.json"), None);
-    for phase in "analyzer detector restorer builder exporter creator rebaser".split(' ') {
+    for phase in "analyzer detector restorer builder extender exporter creator rebaser".split(' ') {
         let entry = new.file(&format!("/cnb/lifecycle/{phase}")).unwrap();
         assert_eq!(entry.link, Some("lifecycle".into()));
     }
@@ -140,11 +140,16 @@ fn a_file_that_a_later_layer_replaced_does_not_cover_the_new_one() {
 
 #[test]
 fn each_check_refuses_and_only_that_of_the_apis_can_be_forced() {
-    let extensions = "io.buildpacks.buildpack.order-extensions";
     for (image, message, can_be_forced) in [
         (builder_with("0.99", ""), "Buildpack API 0.99 (for a)", true),
-        (builder_with("0.10", "[[order-extensions]]"), "Go's", false),
-        (builder().with_label(extensions, "[{}]"), "Go's", false),
+        (
+            builder().with_label(
+                "io.buildpacks.extension.layers",
+                r#"{"x": {"1": {"api": "0.98"}}}"#,
+            ),
+            "Buildpack API 0.98 (for x)",
+            true,
+        ),
         (builder().replacing("amd64", "arm64"), "wrong CPU", false),
         (builder().with_label(METADATA, "["), METADATA, false),
         (Image::named("app-p0.15"), "not a builder", false),
@@ -159,6 +164,57 @@ fn each_check_refuses_and_only_that_of_the_apis_can_be_forced() {
         assert_eq!(sandbox.load("builder").config, image.config);
         let forced = swap(&sandbox, "--force");
         forced.exits(i32::from(!can_be_forced)).says(message);
+    }
+}
+
+#[test]
+fn a_builder_with_extensions_is_converted() {
+    let old = builder_with("0.10", "[[order-extensions]]").with_label(EXTENSIONS, "[{}]");
+    let sandbox = set_up(&old);
+    swap(&sandbox, "").ok();
+    let new = sandbox.load("builder");
+    let extender = new.file("/cnb/lifecycle/extender").unwrap();
+    assert_eq!(extender.link, Some("lifecycle".into()));
+    assert_eq!(new.label(EXTENSIONS), json!([{}]));
+}
+
+#[test]
+fn a_release_with_no_extender_goes_only_where_none_is_known_to_be_needed() {
+    let descriptor = "[apis.buildpack]\nsupported = ['0.10']\n[apis.platform]\nsupported = ['0.12']\n\
+                      [lifecycle]\nversion = '0.21.17'\ncnb-launcher-version = '0.1.0'";
+    let archive = gzip(&tar_of(&[
+        ("lifecycle.toml", descriptor.as_bytes()),
+        ("lifecycle/launcher", &lifecycle()),
+        ("lifecycle/lifecycle", &lifecycle()),
+    ]));
+    let swap = |image: &Image, flags: &str| {
+        let sandbox = set_up(image);
+        sandbox.write("old.tgz", &archive);
+        sandbox.cnb(&format!(
+            "swap-lifecycle --lifecycle old.tgz oci:builder {flags}"
+        ))
+    };
+    swap(&builder(), "").ok();
+    let (has, unknown) = ("has image extensions, and old.tgz", "is unknown: ");
+    for (image, message) in [
+        (builder_with("0.10", "[[order-extensions]]"), has),
+        (
+            builder_with("0.10", "\u{feff}[[Order-Extensions]]\r\n"),
+            has,
+        ),
+        (
+            builder_with("0.10", "[[").with_label(EXTENSIONS, "[{}]"),
+            has,
+        ),
+        (builder_with("0.10", "[[order-extensions]"), unknown),
+        (builder_with("0.10", "order-extensions = 1"), unknown),
+        (builder().with_label(EXTENSIONS, "[{"), unknown),
+        (builder().with_label(EXTENSIONS, "{}"), unknown),
+    ] {
+        swap(&image, "").refused(message);
+        swap(&image, "--force")
+            .exits((message == has).into())
+            .says(message);
     }
 }
 

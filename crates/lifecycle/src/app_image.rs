@@ -7,6 +7,7 @@ pub mod go_build;
 pub mod identity;
 pub mod link;
 pub mod metadata;
+pub mod mirrors;
 pub mod needs;
 pub mod notes;
 pub mod provided;

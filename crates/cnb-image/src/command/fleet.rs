@@ -1,15 +1,14 @@
-//! Many images in one run: the list, and a bounded pool of workers.
+//! Many images in one run.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
 
 use super::Job;
 use crate::error::Result;
 use crate::format::text::without_bom;
 use crate::place::Place;
 use cnb_oci::reference::without_login;
+use cnb_oci::threads;
 
 /// One image of a list. A line that is wrong fails alone.
 #[derive(Debug)]
@@ -54,19 +53,7 @@ fn without_comment(line: &[u8]) -> &[u8] {
 
 /// Calls `work` on every item, on at most `jobs` threads at once.
 pub fn for_each<T: Sync>(items: &[T], jobs: usize, work: impl Fn(&T) + Sync) {
-    let next = AtomicUsize::new(0);
-    let worker = || {
-        while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed)) {
-            work(item);
-        }
-    };
-    thread::scope(|scope| {
-        for _ in 1..jobs.min(items.len()) {
-            // If the system refuses a thread, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, worker);
-        }
-        worker();
-    });
+    threads::map(jobs, items, work);
 }
 
 #[cfg(test)]

@@ -22,6 +22,9 @@ pub fn provide(context: &Context, job: &Job, source: &LauncherSource) -> Result<
             notes.unless_forced("this is an app image, not a run image; see `swap`".to_owned())?;
         }
         let launcher = supply.choose(&image.config.platform(), notes)?;
+        if launcher.sboms.is_empty() {
+            notes.warn(launcher.lack_of_sboms());
+        }
         match provided_layer(image)? {
             Some(position) => replace(image, position, &launcher)?,
             None => append(image, &launcher)?,

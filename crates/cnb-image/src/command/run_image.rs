@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cnb_lifecycle::app_image::mirrors;
 use cnb_spec::labels::LifecycleLabel;
 use cnb_spec::rebase::Rules;
 
@@ -27,7 +28,7 @@ impl RunImages {
     }
 
     /// The first of the recorded name and its mirrors that can be read. Those in the registry of
-    /// `near` come first, since their layers can be mounted. An app in the daemon looks there.
+    /// `near` come first. An app in the daemon looks there.
     pub(crate) fn recorded(
         &self,
         lifecycle: &LifecycleLabel,
@@ -36,18 +37,15 @@ impl RunImages {
         registries: &Registries,
     ) -> Result<Arc<Offer>> {
         let names = Rules::Own.recorded_names(lifecycle);
-        let names = names.unwrap_or_default().into_iter();
-        let mut names: Vec<_> = names.filter_map(|it| Reference::parse(it).ok()).collect();
-        let near = near
-            .reference()
-            .or(app.reference())
-            .map(Reference::registry);
-        names.sort_by_key(|name| Some(name.registry()) != near);
+        let near = near.reference().or(app.reference());
+        let near = near.map(Reference::registry).unwrap_or_default();
+        let names = mirrors::by_preference(names.unwrap_or_default(), near).into_iter();
+        let names = names.filter_map(|it| Reference::parse(it).ok());
         let kind = match app {
             Place::Daemon(_) => Place::Daemon,
             _ => Place::Registry,
         };
-        let places: Vec<_> = names.into_iter().map(kind).collect();
+        let places: Vec<_> = names.map(kind).collect();
         self.chosen
             .get(places.clone(), || self.first_readable(&places, registries))
     }

@@ -73,10 +73,7 @@ impl Swap {
         app.lifecycle.set_link(None);
         app.record_launcher(&launcher.identity)?;
         if launcher.sboms.is_empty() {
-            notes.warn(format!(
-                "there is no launcher.sbom.*.json beside {}, so the image has no SBOM for it",
-                launcher.name
-            ));
+            notes.warn(launcher.lack_of_sboms());
         }
         sbom::replace(app, &launcher.sboms)
     }

@@ -6,19 +6,17 @@ use cnb_lifecycle::app_image::needs::Needs;
 use cnb_oci::tar::writer::Fate;
 use cnb_spec::labels;
 
-use super::{Context, Job, Notes, Outcome};
+use super::{Context, Job, Notes, Outcome, extensions};
 use crate::error::{Error, Result};
 use crate::format::json::{self, Object};
 use crate::format::layer_tar::walk;
-use crate::format::text::without_bom;
 use crate::image::Image;
 use crate::image::config::Config;
 use crate::image::layer::Layer;
 use crate::lifecycle::supply::{LifecycleSource, Supply};
 use crate::lifecycle::{FOLDER, Lifecycle, own_name};
-use crate::limits;
 
-const ORDER: &str = "/cnb/order.toml";
+const MODULE_LABELS: [&str; 2] = [labels::BUILDPACK_LAYERS, labels::EXTENSION_LAYERS];
 /// Every release has this name, so the layer that holds it is the lifecycle's.
 const MARKER: &str = "detector";
 
@@ -39,19 +37,16 @@ impl SwapLifecycle {
                 ))
             })?;
             let lifecycle = self.0.choose(&image.config.platform())?;
-            let found = survey(image)?;
-            if !lifecycle.has_extender() && has_extensions(&image.config, found.order.as_deref()) {
-                return Err(Error::Refused(
-                    "the builder's order has image extensions, which only Go's lifecycle runs"
-                        .to_owned(),
-                ));
+            let positions = layers_of_lifecycle(image)?;
+            if !lifecycle.has_extender {
+                check_no_extensions(image, &lifecycle, notes)?;
             }
             check_buildpacks(&image.config, &lifecycle, notes)?;
             for warning in lifecycle.warnings() {
                 notes.warn(warning);
             }
 
-            for position in found.holders {
+            for position in positions {
                 let layer = &mut image.layers[position];
                 if let Some(new) = with_lifecycle(layer, &lifecycle)? {
                     *layer = new;
@@ -74,18 +69,13 @@ fn json_label(config: &Config, name: &str) -> Result<Option<Object>> {
     label.map(parse).transpose()
 }
 
-#[derive(Default)]
-struct Survey {
-    /// The lifecycle's layer, and those above it that replace some file of it.
-    holders: Vec<usize>,
-    order: Option<Vec<u8>>,
-}
-
+/// The positions of the lifecycle's layer, and of those above it that replace some file of it.
+///
 /// Reads from the top down to the lifecycle. The buildpacks' layers, which are most of a builder,
 /// are passed over unless the lifecycle is in no other.
-fn survey(image: &Image) -> Result<Survey> {
+fn layers_of_lifecycle(image: &Image) -> Result<Vec<usize>> {
     let mut of_modules = Vec::new();
-    for name in [labels::BUILDPACK_LAYERS, labels::EXTENSION_LAYERS] {
+    for name in MODULE_LABELS {
         let label = json_label(&image.config, name)?.unwrap_or_default();
         let modules = labels::modules(&label).into_iter();
         of_modules.extend(modules.filter_map(|it| it.diff_id.map(str::to_owned)));
@@ -93,20 +83,17 @@ fn survey(image: &Image) -> Result<Survey> {
     let mut layers: Vec<_> = image.layers.iter().enumerate().rev().collect();
     layers.sort_by_key(|(_, layer)| of_modules.iter().any(|id| id == layer.diff_id.as_str()));
 
-    let mut found = Survey::default();
+    let mut found = Vec::new();
     for (position, layer) in layers {
         let (mut holds_some, mut holds_marker) = (false, false);
         layer.read(|tar| {
-            walk(tar, |path, entry| {
+            walk(tar, |path, _| {
                 holds_some |= own_name(&path).is_some();
                 holds_marker |= own_name(&path) == Some(MARKER);
-                if path == ORDER.as_bytes() && found.order.is_none() {
-                    found.order = Some(limits::read(entry, limits::DOCUMENT, ORDER)?);
-                }
                 Ok(())
             })
         })?;
-        found.holders.extend(holds_some.then_some(position));
+        found.extend(holds_some.then_some(position));
         if holds_marker {
             return Ok(found);
         }
@@ -115,22 +102,24 @@ fn survey(image: &Image) -> Result<Survey> {
     Err(Error::Missing(problem))
 }
 
-/// The detector goes by the file, which a Dockerfile can change behind the label's back.
-fn has_extensions(config: &Config, order: Option<&[u8]>) -> bool {
-    let labelled = config.label(labels::ORDER_EXTENSIONS).and_then(|label| {
-        let groups = json::parse(label.as_bytes(), labels::ORDER_EXTENSIONS).ok()?;
-        Some(groups.as_array()?.len())
-    });
-    let in_file = order.and_then(|order| {
-        let order: toml::Table = toml::from_slice(&without_bom(order)).ok()?;
-        Some(order.get("order-extensions")?.as_array()?.len())
-    });
-    labelled.max(in_file) > Some(0)
+fn check_no_extensions(builder: &Image, lifecycle: &Lifecycle, notes: &mut Notes) -> Result<()> {
+    let lack = format!("{} has no extender", lifecycle.name);
+    match extensions::are_ordered(builder) {
+        Ok(false) => Ok(()),
+        Ok(true) => Err(Error::Refused(format!(
+            "the builder's order has image extensions, and {lack}; use a later release"
+        ))),
+        Err(error) => notes.unless_forced(format!(
+            "{lack}, and whether the builder has image extensions is unknown: {error}"
+        )),
+    }
 }
 
 fn check_buildpacks(config: &Config, lifecycle: &Lifecycle, notes: &mut Notes) -> Result<()> {
-    let label = json_label(config, labels::BUILDPACK_LAYERS)?.unwrap_or_default();
-    let buildpacks = labels::modules(&label).into_iter().filter_map(|module| {
+    let [buildpacks, extensions] = MODULE_LABELS.map(|name| json_label(config, name));
+    let described = [buildpacks?, extensions?];
+    let modules = described.iter().flatten().flat_map(labels::modules);
+    let buildpacks = modules.filter_map(|module| {
         Some(Buildpack {
             id: module.id.to_owned(),
             api: module.api?.to_owned(),

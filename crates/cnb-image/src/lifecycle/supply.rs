@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cnb_spec::labels::{self, Descriptor};
 
-use super::{FOLDER, Lifecycle, file_names};
+use super::{EXTENDER, FOLDER, Lifecycle, file_names};
 use crate::error::{Error, Named, Result};
 use crate::format::go_build;
 use crate::format::layer_tar::{self, Node};
@@ -97,7 +97,7 @@ fn from_program(path: &Path, program: Vec<u8>) -> Result<Lifecycle> {
         files.extend(content.map(|content| (name, content)));
     }
     let name = path.display().to_string();
-    Lifecycle::new(name, Descriptor::of_this_release(), files)
+    Lifecycle::new(name, Descriptor::of_this_release(), true, files)
 }
 
 fn from_archive(name: String, archive: &[u8]) -> Result<Lifecycle> {
@@ -110,7 +110,7 @@ fn from_archive(name: String, archive: &[u8]) -> Result<Lifecycle> {
     };
     let descriptor = Descriptor::from_toml(&content)
         .map_err(|error| Error::malformed("lifecycle.toml", error))?;
-    Lifecycle::new(name, descriptor, regular_files(FOLDER, found))
+    from_folder(name, descriptor, FOLDER, found)
 }
 
 fn from_image(name: String, image: &Image) -> Result<Lifecycle> {
@@ -125,21 +125,30 @@ fn from_image(name: String, image: &Image) -> Result<Lifecycle> {
             .map_err(|error| Error::malformed(labels::LIFECYCLE_APIS, error))?,
     };
     let found = look_up(&image.layers, &paths_in(FOLDER))?;
-    Lifecycle::new(name, descriptor, regular_files(FOLDER, found))
+    from_folder(name, descriptor, FOLDER, found)
 }
 
 fn paths_in(folder: &str) -> Vec<Vec<u8>> {
-    let paths = file_names().map(|name| format!("{folder}/{name}"));
+    let paths = file_names()
+        .chain([EXTENDER.to_owned()])
+        .map(|name| format!("{folder}/{name}"));
     paths.map(String::into_bytes).collect()
 }
 
-fn regular_files(folder: &str, mut found: BTreeMap<Vec<u8>, Node>) -> BTreeMap<String, Vec<u8>> {
+fn from_folder(
+    name: String,
+    descriptor: Descriptor,
+    folder: &str,
+    mut found: BTreeMap<Vec<u8>, Node>,
+) -> Result<Lifecycle> {
+    let extender = found.get(format!("{folder}/{EXTENDER}").as_bytes());
+    // Go's has one since it has had extensions, however it was packed.
+    let has_extender =
+        descriptor.own_version.is_none() || extender.is_some_and(|it| *it != Node::NoFile);
     let take = |(name, path)| match found.remove::<Vec<u8>>(&path)? {
         Node::File { content, .. } => Some((name, content)),
         _ => None,
     };
-    file_names()
-        .zip(paths_in(folder))
-        .filter_map(take)
-        .collect()
+    let files = file_names().zip(paths_in(folder)).filter_map(take);
+    Lifecycle::new(name, descriptor, has_extender, files.collect())
 }

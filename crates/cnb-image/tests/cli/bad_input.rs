@@ -231,7 +231,10 @@ fn places_that_hold_no_such_image() {
         "none.tar: No such file",
     );
     let pinned = format!("{}/app@{}", closed_port(), digest_of(b""));
-    sandbox.swap(&pinned).refused("give a tag with --to");
+    let refused = sandbox.swap(&pinned).refused("give a tag with --to");
+    assert_eq!(refused.stderr.matches(&pinned).count(), 1);
+    let words = format!("swap oci:app {OURS} --to {pinned}");
+    (sandbox.cnb(&words)).refused(&format!("--to {pinned} names a digest"));
 }
 
 #[test]

@@ -33,6 +33,21 @@ fn provide(sandbox: &Sandbox, launcher: &[u8]) -> Image {
 }
 
 #[test]
+fn provide_warns_only_of_a_launcher_that_has_no_sbom() {
+    let sandbox = set_up("app-p0.15");
+    sandbox.write("bare/launcher", ours());
+    let provide = |from| {
+        sandbox
+            .cnb(&format!(
+                "provide oci:v2 --to oci:new --launcher {from}/launcher"
+            ))
+            .ok()
+    };
+    provide("bare").says("beside bare/launcher, so the image has no SBOM");
+    assert!(!provide("ours").stderr.contains("SBOM"));
+}
+
+#[test]
 fn provide_adds_a_layer_and_labels_and_then_replaces_them() {
     let sandbox = set_up("app-p0.15");
     let (plain, first) = (sandbox.load("v1"), sandbox.load("provided"));

@@ -1,10 +1,9 @@
 //! The parts of `metadata.toml` that say what an image asks of its launcher.
 
-use cnb_oci::text::without_bom;
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Api;
+use cnb_spec::value::Value;
 use serde::{Deserialize, Deserializer, Serialize, de};
-use toml::Value;
 
 const NAME: &str = "metadata.toml";
 
@@ -54,31 +53,15 @@ fn any_type<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::Error> {
 fn printed(value: Value) -> Option<String> {
     match value {
         Value::String(word) => Some(word),
-        Value::Integer(_) | Value::Float(_) | Value::Boolean(_) => Some(value.to_string()),
+        Value::Float(number) => Some(format!("{number:?}")),
+        Value::Integer(_) | Value::Bool(_) => Some(value.to_string()),
         _ => None,
     }
 }
 
-/// The launcher matches keys in any letter case.
-fn with_lowercase_keys(value: Value) -> Value {
-    match value {
-        Value::Array(items) => Value::Array(items.into_iter().map(with_lowercase_keys).collect()),
-        Value::Table(table) => Value::Table(
-            (table.into_iter())
-                .map(|(key, value)| (key.to_ascii_lowercase(), with_lowercase_keys(value)))
-                .collect(),
-        ),
-        other => other,
-    }
-}
-
 pub fn read(bytes: &[u8]) -> Result<Metadata> {
-    let table = toml::from_slice(&without_bom(bytes)).map_err(|error| {
-        let at = error.span().map_or(0, |span| span.start);
-        Error::malformed(NAME, format!("{} (byte {at})", error.message()))
-    })?;
-    let mut metadata = Metadata::deserialize(with_lowercase_keys(Value::Table(table)))
-        .map_err(|error| Error::malformed(NAME, error.to_string().trim().replace('\n', " ")))?;
+    let mut metadata: Metadata =
+        cnb_spec::toml::from_bytes(bytes).map_err(|error| Error::malformed(NAME, error))?;
     for buildpack in &mut metadata.buildpacks {
         if buildpack.api.is_empty() {
             buildpack.api = Api::OLDEST_BUILDPACK.to_string();
