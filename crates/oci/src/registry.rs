@@ -11,7 +11,6 @@ mod early_upload;
 mod health;
 mod known_blobs;
 mod manifests;
-mod old_constructors;
 mod options;
 mod ping;
 mod registries;
