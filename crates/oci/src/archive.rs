@@ -1,58 +1,23 @@
-//! Reading a docker archive in place.
-
-mod replace;
-mod roots;
-pub mod writer;
+//! Images in a file that `docker save` wrote, or that `docker load` will read.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
-use std::sync::Arc;
 
-use serde_json::Value;
-
-pub use self::replace::write;
-use self::roots::{Blobs, Root};
-use self::writer::Tagged;
-use crate::blob::{Blob, Origin, Section, scratch_file};
-use crate::digest::{Digest, Hashing};
+use crate::atomic::AtomicFile;
+use crate::blob::scratch_file;
+use crate::config::Platform;
+use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
-use crate::image::config::Config;
-use crate::image::layer::Layer;
-use crate::image::media::{self, Family};
+use crate::gzip;
 use crate::image::tree::Tree;
-use crate::image::{Image, diff_ids_for};
-use crate::json::Object;
-use crate::limits;
-use crate::place::{Reference, Which};
-use crate::tar::docker_archive::{self, Extent, Saved};
 use crate::tar::layer::{Compression, decompress};
-
-const WHAT: &str = "the archive";
-
-pub struct Archive {
-    file: Arc<File>,
-    blobs: Blobs,
-    entries: Vec<Entry>,
-    /// What only `index.json` lists, such as signatures.
-    unlisted: Vec<Root>,
-}
-
-/// One image, or one index of them.
-struct Entry {
-    /// `manifest.json` lists one platform of an index. The tags are the entry's own.
-    saved: Saved,
-    /// Kept only in an archive that has an index, since otherwise `saved` says it all.
-    root: Option<Root>,
-}
-
-impl Entry {
-    fn platforms(&self) -> Option<&Root> {
-        self.root.as_ref().filter(|root| root.images.len() > 1)
-    }
-}
+pub use crate::tarball::Archive;
+use crate::tarball::Which;
+use crate::tarball::writer::{self, Item};
 
 impl Archive {
+    /// The file may be compressed, or a pipe.
     pub fn open(path: &Path) -> Result<Self> {
         let mut file = File::open(path).at(path)?;
         let (compression, start) = Compression::sniff(&mut file).at(path)?;
@@ -65,177 +30,56 @@ impl Archive {
         io::copy(&mut content, &mut scratch).at(path)?;
         Self::from_file(scratch)
     }
+}
 
-    pub fn from_file(file: File) -> Result<Self> {
-        let contents = docker_archive::contents(&file)?;
-        let file = Arc::new(file);
-        let blobs = Blobs::new(&file, contents.blobs);
-        let roots = contents.index.map(|it| blobs.roots(section(&file, it)));
-        let (entries, unlisted) = pair(&contents.saved, roots.transpose()?.unwrap_or_default());
-        Ok(Self {
-            file,
-            blobs,
-            entries,
-            unlisted,
-        })
+/// Puts `tree` into the archive at `path`, keeping its other images and its compression, if
+/// `may_replace` agrees with the ID of the image that is there by then.
+pub fn write(
+    path: &Path,
+    which: &Which,
+    (tree, tags): (&Tree, Vec<String>),
+    may_replace: impl FnOnce(Option<&Digest>) -> Result<()>,
+) -> Result<()> {
+    let mut output = AtomicFile::create(path)?;
+    let items = if let Some(existing) = open_destination(path, which)? {
+        may_replace(existing.id(which)?.as_ref())?;
+        existing.merge(which, tree, tags)?
+    } else {
+        may_replace(None)?;
+        vec![Item::new(tree, tags, &Platform::of_this_machine())?]
+    };
+    let existing = File::open(path).and_then(|mut file| Compression::sniff(&mut file));
+    let compression = existing.map_or(Compression::None, |(compression, _)| compression);
+    if compression == Compression::None {
+        writer::write(&mut output.file, items).at(path)?;
+    } else {
+        let mut scratch = scratch_file()?;
+        writer::write(&mut scratch, items).at(path)?;
+        compress(scratch, &mut output.file, compression).at(path)?;
     }
+    output.commit()
+}
 
-    pub fn read(&self, which: &Which) -> Result<Tagged> {
-        let position = self.position(which)?.ok_or_else(|| {
-            Error::Missing(format!("no such image; the archive has {}", self.names()))
-        })?;
-        let entry = &self.entries[position];
-        Ok(Tagged {
-            tree: match entry.platforms() {
-                Some(root) => self.blobs.tree(root)?,
-                None => Tree::Image(Box::new(self.image(&entry.saved)?)),
-            },
-            tags: entry.saved.tags.clone(),
-        })
+/// The archive at `path`, unless there is nothing there to keep.
+fn open_destination(path: &Path, which: &Which) -> Result<Option<Archive>> {
+    if !path.metadata().is_ok_and(|file| file.len() > 0) {
+        return Ok(None);
     }
-
-    /// One layer of any of its images, without a look at the others.
-    pub fn find_layer(&self, diff_id: &Digest) -> Result<Option<Layer>> {
-        for entry in &self.entries {
-            if let Some(root) = entry.platforms() {
-                let tree = self.blobs.tree(root)?;
-                let mut layers = tree.images().into_iter().flat_map(|image| &image.layers);
-                if let Some(layer) = layers.find(|layer| layer.diff_id == *diff_id) {
-                    return Ok(Some(layer.clone()));
-                }
-            }
-            let config = Config::parse(&self.config(&entry.saved)?)?;
-            let mut layers = config.diff_ids()?.into_iter().zip(&entry.saved.layers);
-            if let Some((diff_id, extent)) = layers.find(|(other, _)| other == diff_id) {
-                return self.layer(*extent, diff_id).named(WHAT).map(Some);
-            }
+    match Archive::open(path) {
+        // A file that the system will not let us read may hold any number of images.
+        Err(Error::Io { what, source }) if source.raw_os_error().is_some() => {
+            Err(Error::Io { what, source })
         }
-        Ok(None)
-    }
-
-    fn id(&self, which: &Which) -> Result<Option<Digest>> {
-        let id = |at: usize| match self.entries[at].platforms() {
-            Some(root) => Ok(root.digest.clone()),
-            None => Ok(Digest::of(&self.config(&self.entries[at].saved)?)),
-        };
-        self.position(which)?.map(id).transpose()
-    }
-
-    fn config(&self, saved: &Saved) -> Result<Vec<u8>> {
-        limits::read(self.section(saved.config), limits::DOCUMENT, "the config")
-    }
-
-    fn position(&self, which: &Which) -> Result<Option<usize>> {
-        let position = match which {
-            Which::Only if self.entries.len() > 1 => {
-                return Err(Error::Refused(format!(
-                    "the archive holds several images ({}); name one as docker-archive:FILE:NAME",
-                    self.names()
-                )));
-            }
-            Which::Only => Some(0),
-            Which::At(position) => Some(*position),
-            Which::Named(name) => (self.entries.iter())
-                .position(|entry| entry.saved.tags.iter().any(|tag| is_named(tag, name))),
-        };
-        Ok(position.filter(|&at| at < self.entries.len()))
-    }
-
-    fn names(&self) -> String {
-        let names = self.entries.iter().enumerate().map(|(at, entry)| {
-            let first = entry.saved.tags.first().cloned();
-            first.unwrap_or_else(|| format!("@{at}"))
-        });
-        names.collect::<Vec<_>>().join(", ")
-    }
-
-    fn image(&self, saved: &Saved) -> Result<Image> {
-        let bytes = self.config(saved)?;
-        let config_blob = Blob::from_bytes(&bytes[..]);
-        if let Some(claimed) = &saved.config_digest {
-            claimed.check(config_blob.digest.clone(), "the config")?;
-        }
-        let config = Config::parse(&bytes)?;
-        let diff_ids = diff_ids_for(&config, saved.layers.len())?;
-        let layers = (saved.layers.iter().zip(diff_ids))
-            .map(|(extent, diff_id)| self.layer(*extent, diff_id).named(WHAT))
-            .collect::<Result<_>>()?;
-        Ok(Image::new(config_blob, config, layers))
-    }
-
-    fn layer(&self, extent: Extent, diff_id: Digest) -> io::Result<Layer> {
-        let blob = Blob {
-            digest: diff_id.clone(),
-            size: extent.length,
-            origin: Origin::Section(self.section(extent)),
-        };
-        let mut layer = Layer::new(Object::new(), blob, diff_id);
-        let media_type = match Compression::sniff(&mut self.section(extent))?.0 {
-            Compression::None => return Ok(layer),
-            Compression::Gzip => media::GZIP_LAYER.name(Family::Docker),
-            Compression::Zstd => media::ZSTD_LAYER,
-        };
-        // The diff ID is all that vouches for a compressed layer, so it is checked now.
-        let mut compressed = Hashing::new(self.section(extent));
-        let mut tar = Hashing::new(io::sink());
-        io::copy(&mut decompress(&mut compressed)?, &mut tar)?;
-        io::copy(&mut compressed, &mut io::sink())?;
-        layer.diff_id.check(tar.digest(), "a compressed layer")?;
-        layer.blob.digest = compressed.digest();
-        layer.descriptor = media::describe(Object::new(), media_type, &layer.blob);
-        Ok(layer)
-    }
-
-    fn section(&self, extent: Extent) -> Section {
-        section(&self.file, extent)
+        // With no name, the file is the image, and any other content is replaced.
+        Err(_) if *which == Which::Only => Ok(None),
+        result => result.map(Some),
     }
 }
 
-fn section(file: &Arc<File>, extent: Extent) -> Section {
-    Section {
-        file: Arc::clone(file),
-        offset: extent.offset,
-        length: extent.length,
+fn compress(mut tar: File, output: impl Write, compression: Compression) -> io::Result<()> {
+    tar.rewind()?;
+    if compression == Compression::Zstd {
+        return zstd::stream::copy_encode(tar, output, 0);
     }
-}
-
-/// Joins the two tables of contents. Several indexes may share the one image that is listed.
-fn pair(listed: &[Saved], mut roots: Vec<Root>) -> (Vec<Entry>, Vec<Root>) {
-    let mut entries = Vec::new();
-    for saved in listed {
-        let spelling = |name: &String| {
-            let name = Reference::parse(name).ok()?;
-            saved.tags.iter().find(|tag| is_named(tag, &name)).cloned()
-        };
-        let is_its = |root: &mut Root| {
-            root.listing(saved).is_some()
-                && (root.names.is_empty()
-                    || saved.tags.is_empty()
-                    || root.names.iter().any(|name| spelling(name).is_some()))
-        };
-        let its: Vec<_> = roots.extract_if(.., is_its).collect();
-        let count = its.len();
-        for root in its {
-            let mut saved = saved.clone();
-            if count > 1 || saved.tags.is_empty() {
-                let names = root.names.iter();
-                saved.tags = (names.map(|name| spelling(name).unwrap_or(name.clone()))).collect();
-            }
-            let root = Some(root);
-            entries.push(Entry { saved, root });
-        }
-        if count == 0 {
-            let saved = saved.clone();
-            entries.push(Entry { saved, root: None });
-        }
-    }
-    (entries, roots)
-}
-
-fn is_named(tag: &str, name: &Reference) -> bool {
-    Reference::parse(tag).is_ok_and(|tag| tag.same_name(name))
-}
-
-pub(crate) fn digest_of(descriptor: &Value) -> Option<Digest> {
-    Digest::parse(descriptor["digest"].as_str()?)
+    gzip::copy(tar, output)
 }

@@ -1,6 +1,7 @@
 //! Images in Docker or Podman, through the Engine API.
 
 pub mod command_line;
+mod connection;
 mod engine;
 pub mod host;
 mod known_images;
@@ -8,34 +9,32 @@ mod load_archive;
 pub mod manifests;
 pub mod reply;
 mod routes;
-mod stream;
 
 use std::io::Seek;
 use std::sync::Arc;
 
+pub use self::connection::{Opener, relay};
 use self::engine::Engine;
 use self::host::Host;
-use self::known_images::{Holder, Holders};
-use self::load_archive::Parcel;
+use self::known_images::{KnownImage, KnownImages};
+use self::load_archive::LoadArchive;
 use self::routes::Store;
-pub use self::stream::{Opener, relay};
-use super::archive::Archive;
 use crate::blob::{Blob, Origin, scratch_name};
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
 use crate::image::Image;
 use crate::image::layer::Layer;
 use crate::image::tree::Tree;
-use crate::json::Object;
-use crate::memo::Memo;
-use crate::place::{Reference, Which};
+use crate::reference::Reference;
+use crate::sync::OnceMap;
+use crate::tarball::{Archive, Which};
 
 /// It remembers the images that it reads, and does not send their layers back.
 pub struct Daemon {
     engine: Engine,
-    store: Memo<(), Store>,
-    holders: Holders,
-    archives: Memo<Digest, Arc<Archive>>,
+    store: OnceMap<(), Store>,
+    known: KnownImages,
+    archives: OnceMap<Digest, Arc<Archive>>,
 }
 
 /// What a load leaves out. Each is tried if the one before it gave no whole image.
@@ -51,9 +50,9 @@ impl Daemon {
     pub fn new(host: Host, opener: Option<Opener>) -> Result<Self> {
         Ok(Self {
             engine: Engine::new(host, opener)?,
-            store: Memo::default(),
-            holders: Holders::default(),
-            archives: Memo::default(),
+            store: OnceMap::default(),
+            known: KnownImages::default(),
+            archives: OnceMap::default(),
         })
     }
 
@@ -81,7 +80,7 @@ impl Daemon {
         let layers = diff_ids.iter().map(|diff_id| self.deferred(&id, diff_id));
         let blob = Blob::from_bytes(config.encode().into_bytes());
         let image = Image::new(blob, config, layers.collect());
-        self.holders.add(Holder::new(&id, &image));
+        self.known.add(KnownImage::new(&id, &image));
         Ok(Some((id, image)))
     }
 
@@ -101,14 +100,18 @@ impl Daemon {
             size: 0,
             origin: Origin::Deferred(Arc::new(fetch)),
         };
-        Layer::new(Object::new(), blob, diff_id.clone())
+        Layer::uncompressed(blob)
     }
 
     /// An image exactly as it is stored, with every platform that the daemon has of it.
     pub fn read(&self, id: &Digest) -> Result<Tree> {
-        let tree = self.save(id)?.read(&Which::Only)?.tree;
+        self.read_saved(id, &self.save(id)?)
+    }
+
+    fn read_saved(&self, id: &Digest, archive: &Archive) -> Result<Tree> {
+        let tree = archive.read(&Which::Only)?.tree;
         for image in tree.images() {
-            self.holders.add(Holder::new(id, image));
+            self.known.add(KnownImage::new(id, image));
         }
         Ok(tree)
     }
@@ -119,7 +122,7 @@ impl Daemon {
             return Archive::from_file(file);
         }
         file.rewind().named(scratch_name())?;
-        self.holders.learn(&file).named(scratch_name())?;
+        self.known.learn(&file).named(scratch_name())?;
         Archive::from_file(file).map_err(|error| {
             error.within(format_args!(
                 "the daemon lacks part of image {id}; pull it again"
@@ -130,26 +133,26 @@ impl Daemon {
     /// Does now the slow part of building on an image that `find` gave.
     pub fn prepare(&self, id: &Digest) -> Result<()> {
         if self.store()? == Store::Containerd {
-            self.holders.prepare(&self.engine, id)?;
+            self.known.prepare(&self.engine, id)?;
         }
         Ok(())
     }
 
     /// Takes back what [`Self::documents`] gave in an earlier run, which spares a `docker save`.
     pub fn remember(&self, document: Vec<u8>) {
-        self.holders.remember(document);
+        self.known.remember(document);
     }
 
     /// What was learnt of the blobs of an image that was found or written.
     pub fn documents(&self, id: &Digest) -> Vec<Arc<[u8]>> {
-        self.holders.documents(id)
+        self.known.documents(id)
     }
 
     /// The ID that [`Self::write`] would give.
     pub fn id_for(&self, tree: &Tree) -> Result<Digest> {
         match (self.store()?, tree) {
             (Store::Classic | Store::Podman, Tree::Image(image)) => Ok(image.config_blob().digest),
-            _ => Ok(self.parcel(tree, Omit::WhatWasSeen)?.id),
+            _ => Ok(self.archive(tree, Omit::WhatWasSeen)?.id),
         }
     }
 
@@ -166,7 +169,7 @@ impl Daemon {
             && let Ok(Some(old)) = self.engine.inspect(name)
         {
             let (id, diff_ids) = (old.id, old.diff_ids);
-            self.holders.add(Holder { id, diff_ids });
+            self.known.add(KnownImage { id, diff_ids });
         }
         let mut attempt = || {
             let id = self.load(tree)?;
@@ -192,25 +195,26 @@ impl Daemon {
     fn load(&self, tree: &Tree) -> Result<Digest> {
         let mut refusal = None;
         for omit in [Omit::WhatWasSeen, Omit::WhatIsStillThere, Omit::Nothing] {
-            let parcel = match (self.parcel(tree, omit), refusal) {
+            let archive = match (self.archive(tree, omit), refusal) {
                 (Err(error), Some(refusal)) => return Err(error.within(refusal)),
-                (parcel, _) => parcel?,
+                (archive, _) => archive?,
             };
             // The containerd store would list a second, nameless copy of an image that it has.
             let is_there = matches!(tree, Tree::Image(_))
-                && self.id(parcel.id.as_str())?.is_some()
-                && self.is_whole(&parcel.id)?;
+                && self.id(archive.id.as_str())?.is_some()
+                && self.is_whole(&archive.id)?;
             let verdict = if is_there {
                 Ok(())
             } else {
-                self.send(&parcel)?
+                self.send(&archive)?
             };
             let Err(error) = verdict else {
-                self.holders.written(&parcel, tree);
-                return Ok(parcel.id);
+                self.known.written(&archive, tree);
+                return Ok(archive.id);
             };
-            self.engine.discard(&parcel.id)?;
-            if !parcel.omits_any {
+            // A proxy may forbid that too, and the reason for the failure matters more.
+            let _ = self.engine.discard(&archive.id);
+            if !archive.omits_any {
                 return Err(error);
             }
             refusal = Some(error);
@@ -218,9 +222,9 @@ impl Daemon {
         Err(refusal.unwrap_or_else(|| Error::Missing("nothing was loaded".to_owned())))
     }
 
-    fn send(&self, parcel: &Parcel) -> Result<Result<()>> {
-        let verdict = self.engine.load(parcel)?;
-        if verdict.is_ok() && parcel.omits_any && !self.is_whole(&parcel.id)? {
+    fn send(&self, archive: &LoadArchive) -> Result<Result<()>> {
+        let verdict = self.engine.load(archive)?;
+        if verdict.is_ok() && archive.omits_any && !self.is_whole(&archive.id)? {
             let problem = "the store no longer has the layers that were left out".to_owned();
             let command = "load";
             return Ok(Err(Error::Daemon { command, problem }));
@@ -234,27 +238,27 @@ impl Daemon {
         Ok(self.store()? != Store::Containerd || known_images::has_blobs(&self.engine, id)?)
     }
 
-    fn parcel(&self, tree: &Tree, omit: Omit) -> Result<Parcel> {
+    fn archive(&self, tree: &Tree, omit: Omit) -> Result<LoadArchive> {
         let store = self.store()?;
-        let holders = match omit {
-            Omit::WhatWasSeen => self.holders.of(tree),
-            Omit::WhatIsStillThere => self.holders.still_whole(&self.engine, store, tree)?,
+        let images = match omit {
+            Omit::WhatWasSeen => self.known.of(tree),
+            Omit::WhatIsStillThere => self.known.still_whole(&self.engine, store, tree)?,
             Omit::Nothing => Vec::new(),
         };
         match (store, tree) {
-            (Store::Containerd, _) => self.holders.layout(&self.engine, &holders, tree),
+            (Store::Containerd, _) => self.known.layout(&self.engine, &images, tree),
             (Store::Classic, Tree::Image(image)) => {
                 let ids = image.ids();
-                let shared = |it: &Holder| {
+                let shared = |it: &KnownImage| {
                     let pairs = it.diff_ids.iter().zip(&ids);
                     pairs.take_while(|(theirs, ours)| theirs == ours).count()
                 };
-                let chain = holders.iter().map(shared).max().unwrap_or(0);
-                Parcel::legacy(image, |position| position < chain)
+                let chain = images.iter().map(shared).max().unwrap_or(0);
+                LoadArchive::legacy(image, |position| position < chain)
             }
-            (Store::Podman, Tree::Image(image)) => Parcel::legacy(image, |position| {
+            (Store::Podman, Tree::Image(image)) => LoadArchive::legacy(image, |position| {
                 let diff_id = &image.layers[position].diff_id;
-                holders.iter().any(|it| it.diff_ids.contains(diff_id))
+                images.iter().any(|it| it.diff_ids.contains(diff_id))
             }),
             _ => Err(Error::Refused(
                 "this daemon cannot hold an index".to_owned(),

@@ -1,4 +1,4 @@
-//! Every way an operation fails. `cli` turns these into text and an exit code.
+//! Every way an operation fails.
 
 use std::fmt::Display;
 use std::io;
@@ -28,7 +28,7 @@ pub enum Error {
     },
     #[error("{what} is larger than the limit of {} MiB", limit >> 20)]
     TooLarge { what: String, limit: u64 },
-    /// The request is understood, and no flag makes it safe.
+    /// The request is understood, and nothing makes it safe.
     #[error("{0}")]
     Refused(String),
     /// The request is refused unless it is forced.

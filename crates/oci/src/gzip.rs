@@ -12,7 +12,8 @@ pub use self::reader::Reader;
 #[doc(hidden)]
 pub use self::writer::Member;
 pub use self::writer::{Block, Writer};
-use crate::threads::{self, Gate};
+use crate::sync::Semaphore;
+use crate::threads;
 
 /// How much input goes into one block. Changing it changes the digest of every layer.
 pub const BLOCK: usize = 512 << 10;
@@ -26,8 +27,8 @@ pub fn workers() -> usize {
 
 /// Compresses all of `input` on [`workers`] threads. Calls take turns, which bounds their memory.
 pub fn copy(input: impl Read, output: impl Write) -> io::Result<()> {
-    static ONE_STREAM: Gate = Gate::new(1);
-    let _turn = ONE_STREAM.enter(1);
+    static ONE_STREAM: Semaphore = Semaphore::new(1);
+    let _permit = ONE_STREAM.acquire(1);
     copy_on(workers(), input, output)
 }
 

@@ -1,27 +1,27 @@
 //! An image as a value: read from any place, changed in memory, and encoded for any place.
 
-pub mod config;
 pub mod encode;
 pub mod layer;
-pub mod media;
 mod rebase;
 pub mod tree;
 
 use std::collections::BTreeMap;
 
-use self::config::Config;
 use self::layer::Layer;
-use self::media::Family;
 use crate::blob::Blob;
+use crate::config::Config;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::json::Object;
+use crate::json::{self, Object};
+use crate::manifest::media::{Family, MANIFEST};
+#[doc(hidden)]
+pub use crate::old_paths::image::*;
 use crate::tar::layer::Node;
 
 /// The image for one platform.
 #[derive(Clone)]
 pub struct Image {
-    /// Its `config` and `layers` are brought up to date when it is encoded.
+    /// The fields of its manifest. `config` and `layers` are brought up to date when it is encoded.
     pub manifest: Object,
     pub family: Family,
     pub config: Config,
@@ -36,7 +36,7 @@ impl Image {
     /// An image with no manifest yet.
     pub fn new(config_blob: Blob, config: Config, layers: Vec<Layer>) -> Self {
         Self {
-            manifest: media::MANIFEST.new_document(),
+            manifest: MANIFEST.new_document(),
             family: Family::Docker,
             stored_config_tree: config.clone(),
             config,
@@ -50,6 +50,21 @@ impl Image {
     pub fn stored_digest(&self) -> &Digest {
         let blob = self.stored_manifest.as_ref();
         &blob.unwrap_or(&self.stored_config).digest
+    }
+
+    /// An annotation of its manifest, unless that is empty.
+    pub fn annotation(&self, name: &str) -> Option<&str> {
+        json::text(&self.manifest, &["annotations", name])
+    }
+
+    /// Adds or replaces an annotation of its manifest.
+    pub fn set_annotation(&mut self, name: &str, value: &str) {
+        json::set(&mut self.manifest, &["annotations", name], value);
+    }
+
+    /// Makes it refer to no other manifest, as an image that was built on such a one must not.
+    pub fn remove_subject(&mut self) {
+        self.manifest.shift_remove("subject");
     }
 
     /// Every change shows in the config, because it lists the layers.

@@ -1,15 +1,13 @@
 //! JSON as generic trees that keep key order, unknown keys and the spelling of numbers.
 
 use std::fmt::Display;
-use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::Value;
-use serde_json::ser::{Formatter, Serializer};
 
-use super::text::without_bom;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
+use crate::text::without_bom;
 
 pub type Object = serde_json::Map<String, Value>;
 
@@ -91,29 +89,12 @@ pub fn remove(object: &mut Object, path: &[&str]) {
 
 /// Compact JSON with Go's escapes, so that the untouched parts of a label keep their bytes.
 pub fn encode(value: &impl Serialize) -> String {
-    let mut bytes = Vec::new();
-    // Neither a vector nor a tree with string keys can fail.
-    let _ = value.serialize(&mut Serializer::with_formatter(&mut bytes, GoEscapes));
-    String::from_utf8(bytes).unwrap_or_default()
-}
-
-struct GoEscapes;
-
-impl Formatter for GoEscapes {
-    fn write_string_fragment<W>(&mut self, writer: &mut W, fragment: &str) -> io::Result<()>
-    where
-        W: ?Sized + Write,
-    {
-        let mut written = 0;
-        for (at, special) in fragment.match_indices(['<', '>', '&', '\u{2028}', '\u{2029}']) {
-            writer.write_all(&fragment.as_bytes()[written..at])?;
-            for unit in special.encode_utf16() {
-                write!(writer, "\\u{unit:04x}")?;
-            }
-            written = at + special.len();
-        }
-        writer.write_all(&fragment.as_bytes()[written..])
+    // A tree with string keys cannot fail, and only its strings can hold these characters.
+    let mut text = serde_json::to_string(value).unwrap_or_default();
+    for special in ['<', '>', '&', '\u{2028}', '\u{2029}'] {
+        text = text.replace(special, &format!("\\u{:04x}", u32::from(special)));
     }
+    text
 }
 
 #[cfg(test)]

@@ -5,25 +5,25 @@ use std::fs;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
-
-use super::reference::is_word;
 use crate::atomic::AtomicFile;
-use crate::blob::{Blob, CHUNK, Origin};
-use crate::digest::{Digest, wrong_size};
+use crate::blob::{Blob, Origin};
+use crate::config::Platform;
+use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
 use crate::image::Image;
-use crate::image::config::Platform;
 use crate::image::encode::Encoded;
-use crate::image::media::{self, Family};
 use crate::image::tree::{Store, Tree};
-use crate::json::{self, Object};
-use crate::{limits, threads};
+use crate::limits::{self, CHUNK};
+use crate::manifest::media::Family;
+use crate::manifest::{Descriptor, ImageIndex, REF_NAME};
+use crate::reference::is_word;
+use crate::tar::docker_archive::{INDEX, LAYOUT, LAYOUT_VERSION};
+use crate::threads;
+use crate::verify::wrong_size;
 
 const BLOBS: &str = "blobs/sha256";
 /// Blobs written at once. Each waits for the disk, or for a registry.
 const WRITERS: usize = 6;
-const NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
 
 pub struct Layout<'a> {
     pub path: &'a Path,
@@ -42,14 +42,14 @@ impl Store for Layout<'_> {
 }
 
 impl Layout<'_> {
-    /// The image of a layout of the lifecycle's `-layout`, if there is one. Its layers may be absent.
+    /// The image for `platform`, if there is one. Its layers may be absent.
     pub fn read_for(&self, platform: &Platform) -> Result<Option<Image>> {
         let Some(index) = self.index()? else {
             return Ok(None);
         };
         // Without a tag to choose by, several entries are an index of platforms.
-        let root = match json::list(&index, &["manifests"]).len() {
-            2.. if self.tag.is_none() => json::encode(&index).into_bytes(),
+        let root = match index.manifests.len() {
+            2.. if self.tag.is_none() => index.encode().into_bytes(),
             _ => self.root()?,
         };
         Tree::load_image(self, &root, platform)
@@ -61,19 +61,18 @@ impl Layout<'_> {
             let path = self.index_path();
             Error::Missing(format!("not an OCI layout: there is no {}", path.display()))
         })?;
-        let entries = json::list(&index, &["manifests"]);
+        let entries = &index.manifests;
         let position = self.position(entries)?.ok_or_else(|| {
             Error::Missing(format!("no such image; the layout has {}", tags(entries)))
         })?;
-        let (_, blob) = media::read_descriptor(&entries[position], |digest| self.origin(digest))?;
-        self.manifest(&blob)
+        self.manifest(&self.blob(&entries[position])?)
     }
 
     /// The digest that the tag points at now.
     pub fn current(&self) -> Result<Option<Digest>> {
-        let index = self.index()?.unwrap_or_default();
-        let entries = json::list(&index, &["manifests"]);
-        let digest = |position: usize| json::digest(&entries[position]["digest"], "index.json");
+        let index = self.index()?.unwrap_or_else(empty_index);
+        let entries = &index.manifests;
+        let digest = |position: usize| entries[position].digest().map_err(|it| it.within(INDEX));
         self.position(entries)?.map(digest).transpose()
     }
 
@@ -86,19 +85,18 @@ impl Layout<'_> {
         self.write_content(image)?;
         let locked = AtomicFile::create(&self.index_path())?;
         may_tag(self.current()?.as_ref())?;
-        locked.commit_with(json::encode(&self.index_with(image)?).as_bytes())
+        locked.commit_with(self.index_with(image)?.encode().as_bytes())
     }
 
-    /// Writes as Go's `-layout` does: the index then lists this image alone, and old blobs stay.
+    /// Writes the image as the only one that the index lists. Old blobs stay.
     pub fn write_alone(&self, image: &Encoded) -> Result<()> {
         self.write_content(image)?;
-        let mut entry = media::describe(Object::new(), image.root.media_type, &image.root.blob);
+        let mut entry = image.root.descriptor();
         if let Some(tag) = self.tag {
-            json::set(&mut entry, &NAME, tag);
+            entry.set_annotation(REF_NAME, tag);
         }
-        let mut index = empty_index();
-        json::set(&mut index, &["manifests"], vec![entry]);
-        AtomicFile::create(&self.index_path())?.commit_with(json::encode(&index).as_bytes())
+        let index = ImageIndex::new(Family::Oci, vec![entry]);
+        AtomicFile::create(&self.index_path())?.commit_with(index.encode().as_bytes())
     }
 
     /// How many of the image's blobs are neither here nor to be had.
@@ -115,37 +113,28 @@ impl Layout<'_> {
             .filter(|it| !is_left_out(it) && seen.insert(&it.digest))
             .collect();
         threads::try_map(WRITERS, blobs, |blob| self.write_blob(blob))?;
-        let marker = self.path.join("oci-layout");
+        let marker = self.path.join(LAYOUT);
         if !marker.exists() {
-            AtomicFile::create(&marker)?.commit_with(br#"{"imageLayoutVersion":"1.0.0"}"#)?;
+            AtomicFile::create(&marker)?.commit_with(LAYOUT_VERSION.as_bytes())?;
         }
         Ok(())
     }
 
-    fn index_with(&self, image: &Encoded) -> Result<Object> {
+    fn index_with(&self, image: &Encoded) -> Result<ImageIndex> {
         let mut index = self.index()?.unwrap_or_else(empty_index);
-        let mut entries = json::list(&index, &["manifests"]).to_vec();
-        let describe = |old| media::describe(old, image.root.media_type, &image.root.blob);
-        if let Some(position) = self.position(&entries)? {
-            let mut old = entries[position].as_object().cloned().unwrap_or_default();
+        if let Some(position) = self.position(&index.manifests)? {
+            let mut old = index.manifests[position].clone();
             // Runtimes choose by this, and it was written for the image that is being replaced.
-            let listed = old
-                .get("platform")
-                .and_then(Value::as_object)
-                .map(Platform::read);
-            if !listed
-                .zip(image.platform.as_ref())
-                .is_some_and(|(old, new)| old.matches(new))
-            {
-                json::remove(&mut old, &["platform"]);
+            let platforms = old.platform().zip(image.platform.as_ref());
+            if !platforms.is_some_and(|(old, new)| old.matches(new)) {
+                old.remove_platform();
             }
-            entries[position] = describe(old).into();
+            index.manifests[position] = image.root.in_place_of(old);
         } else {
-            let mut entry = describe(Object::new());
-            json::set(&mut entry, &NAME, self.tag.unwrap_or("latest"));
-            entries.push(entry.into());
+            let mut entry = image.root.descriptor();
+            entry.set_annotation(REF_NAME, self.tag.unwrap_or("latest"));
+            index.manifests.push(entry);
         }
-        json::set(&mut index, &["manifests"], entries);
         Ok(index)
     }
 
@@ -181,8 +170,8 @@ impl Layout<'_> {
         output.commit()
     }
 
-    fn position(&self, entries: &[Value]) -> Result<Option<usize>> {
-        let wanted = |entry: &Value| self.tag.is_none() || name(entry) == self.tag;
+    fn position(&self, entries: &[Descriptor]) -> Result<Option<usize>> {
+        let wanted = |entry: &Descriptor| self.tag.is_none() || name(entry) == self.tag;
         let mut matches = (0..entries.len()).filter(|&at| wanted(&entries[at]));
         match (matches.next(), matches.next()) {
             (first, None) => Ok(first),
@@ -193,20 +182,14 @@ impl Layout<'_> {
         }
     }
 
-    fn index(&self) -> Result<Option<Object>> {
+    fn index(&self) -> Result<Option<ImageIndex>> {
         let path = self.index_path();
-        let Some(bytes) = limits::read_file_if_present(&path)? else {
-            return Ok(None);
-        };
-        let index = json::parse_object(&bytes, path.display())?;
-        match index.get("manifests") {
-            Some(Value::Array(_) | Value::Null) => Ok(Some(index)),
-            _ => Err(Error::malformed(path.display(), "no list of manifests")),
-        }
+        let bytes = limits::read_file_if_present(&path)?;
+        (bytes.map(|bytes| ImageIndex::parse(&bytes, path.display()))).transpose()
     }
 
     fn index_path(&self) -> PathBuf {
-        self.path.join("index.json")
+        self.path.join(INDEX)
     }
 
     fn blob_path(&self, digest: &Digest) -> PathBuf {
@@ -214,10 +197,8 @@ impl Layout<'_> {
     }
 }
 
-fn empty_index() -> Object {
-    let mut index = media::INDEX.new_document();
-    json::set(&mut index, &["mediaType"], media::INDEX.name(Family::Oci));
-    index
+fn empty_index() -> ImageIndex {
+    ImageIndex::new(Family::Oci, Vec::new())
 }
 
 /// Whether the blob is one that its layout leaves out, as the specification allows.
@@ -232,11 +213,11 @@ pub fn is_tag(tag: &str) -> bool {
     is_word(tag, |c| c.is_ascii_alphanumeric(), "-._:@+/")
 }
 
-fn name(entry: &Value) -> Option<&str> {
-    json::text(entry.as_object()?, &NAME)
+fn name(entry: &Descriptor) -> Option<&str> {
+    entry.annotation(REF_NAME)
 }
 
-fn tags(entries: &[Value]) -> String {
+fn tags(entries: &[Descriptor]) -> String {
     const SHOWN: usize = 10;
     let names: Vec<_> = entries.iter().filter_map(name).collect();
     match names.len() {

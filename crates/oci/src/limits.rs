@@ -1,4 +1,4 @@
-//! How much of anything is held in memory. `docs/cnb-image.md` states these.
+//! How much of anything is held in memory.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -9,12 +9,14 @@ use crate::error::{Error, Named, Result};
 
 /// A manifest or an index. Registries commonly refuse more.
 pub const MANIFEST: u64 = 4 << 20;
-/// A config, a launcher, an SBOM of one, `metadata.toml`, `index.json` or a list of images.
+/// A config, `index.json`, or any other file that is read whole.
 pub const DOCUMENT: u64 = 64 << 20;
 /// The headers of one entry in a layer, with its long names and attributes.
 pub const TAR_HEADERS: u64 = 4 << 20;
 /// Manifests under one tag, nested indexes included.
 pub const MANIFEST_COUNT: usize = 256;
+/// The buffer for streaming a blob.
+pub const CHUNK: usize = 128 << 10;
 /// Links followed to reach one file.
 pub const LINK_DEPTH: usize = 8;
 

@@ -1,15 +1,86 @@
 //! Paths that an earlier release had. Programs written against it keep compiling.
 
+#![allow(missing_docs)]
+
 pub(crate) mod root {
     pub mod format {
         pub use crate::tar::{docker_archive, layer as layer_tar};
         pub use crate::{json, text};
     }
+
+    pub mod memo {
+        pub use crate::sync::{OnceMap as Memo, lock};
+    }
+}
+
+pub(crate) mod digest {
+    pub use crate::verify::{Verified, wrong_size};
+}
+
+pub(crate) mod threads {
+    pub use crate::sync::{Permit as Pass, Semaphore as Gate};
+}
+
+pub(crate) mod extract {
+    use std::path::Path;
+
+    use crate::error::Result;
+    use crate::image::layer::Layer;
+
+    pub fn unpack_layer(layer: &Layer, folder: &Path) -> Result<()> {
+        layer.unpack(folder)
+    }
+}
+
+pub(crate) mod image {
+    pub use crate::config;
+
+    pub mod media {
+        use serde_json::Value;
+
+        use crate::blob::{Blob, Origin};
+        use crate::digest::Digest;
+        use crate::error::Result;
+        use crate::json::Object;
+        use crate::manifest::Descriptor;
+        pub use crate::manifest::media::*;
+
+        pub fn read_descriptor(
+            value: &Value,
+            origin: impl FnOnce(&Digest) -> Origin,
+        ) -> Result<(Object, Blob)> {
+            let descriptor = Descriptor::from(value.as_object().cloned().unwrap_or_default());
+            let (digest, size) = (descriptor.digest()?, descriptor.size()?);
+            let origin = origin(&digest);
+            Ok((
+                descriptor.into(),
+                Blob {
+                    digest,
+                    size,
+                    origin,
+                },
+            ))
+        }
+
+        pub fn describe(descriptor: Object, media_type: &str, blob: &Blob) -> Object {
+            let descriptor = Descriptor::from(descriptor);
+            descriptor
+                .pointing_at(media_type, &blob.digest, blob.size)
+                .into()
+        }
+    }
 }
 
 pub(crate) mod place {
-    pub use crate::archive::writer as archive_writer;
     pub use crate::{archive, daemon, layout, reference, registry};
+
+    pub mod archive_writer {
+        pub use crate::tarball::Tagged;
+    }
+
+    pub mod offer {
+        pub use crate::place::resolved::Resolved as Offer;
+    }
 }
 
 /// Constructors that knew the variables of the build phases.

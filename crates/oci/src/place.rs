@@ -1,6 +1,6 @@
 //! Where images live, spelt as skopeo spells it.
 
-pub mod offer;
+pub mod resolved;
 pub(crate) mod side_by_side;
 pub mod transfer;
 
@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 pub use crate::old_paths::place::*;
 pub use crate::reference::Reference;
 use crate::reference::without_login;
+pub use crate::tarball::Which;
 
 /// skopeo's other transports. Unchecked, `dir:x` would be taken for an image on Docker Hub.
 const UNSUPPORTED: [&str; 6] = [
@@ -31,14 +32,6 @@ pub enum Place {
     Layout { path: PathBuf, tag: Option<String> },
     Archive { path: PathBuf, which: Which },
     Daemon(Reference),
-}
-
-/// One of the images in a docker archive.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Which {
-    Only,
-    Named(Reference),
-    At(usize),
 }
 
 impl Place {
@@ -60,7 +53,7 @@ impl Place {
         let name = String::from_utf8_lossy(rest);
         match &*String::from_utf8_lossy(transport) {
             "oci" => match file()? {
-                (_, Some(tag)) if !layout::is_tag(&tag) => {
+                (_, Some(tag)) if !crate::layout::is_tag(&tag) => {
                     Err(invalid("a tag has only letters, digits and -._:@+/"))
                 }
                 (path, tag) => Ok(Self::Layout {
@@ -103,20 +96,10 @@ impl Place {
             Self::Layout { .. } | Self::Archive { .. } => false,
         };
         if by_content {
-            let reason =
-                format!("{self} names a digest, which cannot change; give a tag with --to");
+            let reason = format!("{self} names a digest, which cannot change");
             return Err(Error::Refused(reason));
         }
         Ok(())
-    }
-}
-
-impl Which {
-    fn parse(text: &str) -> Result<Self> {
-        match text.strip_prefix('@').map(str::parse) {
-            Some(Ok(position)) => Ok(Self::At(position)),
-            _ => Reference::parse(text).map(Self::Named),
-        }
     }
 }
 

@@ -8,10 +8,12 @@ use std::num::NonZero;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{SyncSender, channel, sync_channel};
-use std::sync::{Condvar, LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex};
 use std::thread::{self, Builder};
 
-use crate::memo::lock;
+#[doc(hidden)]
+pub use crate::old_paths::threads::*;
+use crate::sync::lock;
 
 /// How many cores this process may keep busy: its affinity, capped by its cgroup's quota. A
 /// fraction of a core counts as one.
@@ -129,51 +131,9 @@ pub fn pipeline<S: Default + Send, E: Send>(
     })
 }
 
-/// A counting semaphore: a number of places that threads wait for.
-pub struct Gate {
-    places: usize,
-    taken: Mutex<usize>,
-    freed: Condvar,
-}
-
-/// Holds its places until it is dropped.
-pub struct Pass<'a> {
-    gate: &'a Gate,
-    /// How many it was given.
-    pub places: usize,
-}
-
-impl Gate {
-    /// With all its places free.
-    pub const fn new(places: usize) -> Self {
-        Self {
-            places,
-            taken: Mutex::new(0),
-            freed: Condvar::new(),
-        }
-    }
-
-    /// Waits for `wanted` places, or for all if there are fewer.
-    pub fn enter(&self, wanted: usize) -> Pass<'_> {
-        let places = wanted.min(self.places);
-        let is_full = |taken: &mut usize| *taken + places > self.places;
-        let taken = self.freed.wait_while(lock(&self.taken), is_full);
-        *taken.unwrap_or_else(PoisonError::into_inner) += places;
-        Pass { gate: self, places }
-    }
-}
-
-impl Drop for Pass<'_> {
-    fn drop(&mut self) {
-        *lock(&self.gate.taken) -= self.places;
-        self.gate.freed.notify_all();
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Barrier;
-    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
     use super::*;
 
@@ -202,18 +162,5 @@ mod tests {
             assert!(seen.into_iter().eq(1..500));
             assert!(slots <= workers + 2);
         }
-    }
-
-    #[test]
-    fn a_gate_never_lets_in_more_than_it_has_places() {
-        let (gate, inside) = (Gate::new(3), AtomicUsize::new(0));
-        let crowds = map(8, 0..400, |number| {
-            let pass = gate.enter(1 + number % 5);
-            let crowd = inside.fetch_add(pass.places, SeqCst) + pass.places;
-            thread::yield_now();
-            inside.fetch_sub(pass.places, SeqCst);
-            crowd
-        });
-        assert_eq!(crowds.into_iter().max(), Some(3));
     }
 }

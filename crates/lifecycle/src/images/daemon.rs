@@ -14,9 +14,9 @@ use cnb_oci::daemon::{self, Opener, command_line};
 use cnb_oci::image::Image;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::tree::Tree;
-use cnb_spec::api::Phase;
+use cnb_spec::platform::Phase;
 
-use self::destination::Waiting;
+use self::destination::LoadQueue;
 use super::stored::{Found, Saved, SavedId};
 use crate::cache::Directory;
 use crate::error::{Context, Error, Result};
@@ -92,6 +92,11 @@ impl Daemon {
         Some(self.socket.as_ref()?.metadata().ok()?.gid())
     }
 
+    /// Who may open the socket, if the daemon has one.
+    pub(crate) fn socket_metadata(&self) -> Option<std::fs::Metadata> {
+        self.socket.as_ref()?.metadata().ok()
+    }
+
     pub(crate) fn check_launch_cache(&self) -> Result<()> {
         (self.launch_cache.iter()).try_for_each(|cache| cache.directory().map(drop))
     }
@@ -144,8 +149,9 @@ impl Daemon {
     ) -> Result<Box<dyn Destination + 'a>> {
         self.prepare(base, previous);
         let staged = self.launch_cache.as_ref().map(|it| it.directory()?.stage());
-        Ok(Box::new(Waiting {
-            previous: previous.map(|found| &found.image),
+        Ok(Box::new(LoadQueue {
+            daemon: &self.client,
+            previous,
             launch_cache: staged.transpose()?,
         }))
     }

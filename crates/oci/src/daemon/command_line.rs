@@ -6,16 +6,16 @@ use std::sync::{Arc, LazyLock};
 
 use super::Daemon;
 use super::host::{Convention, Host, settings_folder, variable};
-use crate::archive::Archive;
-use crate::archive::writer::{self, Item, Tagged};
 use crate::blob::{scratch_file, scratch_name};
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
 use crate::image::tree::Tree;
 use crate::json;
 use crate::limits;
-use crate::memo::Memo;
-use crate::place::{Reference, Which};
+use crate::reference::Reference;
+use crate::sync::OnceMap;
+use crate::tarball::writer::{self, Item};
+use crate::tarball::{Archive, Tagged, Which};
 
 #[derive(Clone)]
 enum Route {
@@ -26,7 +26,7 @@ enum Route {
 
 /// One for the process, as its variables are, so that a write knows what was read.
 fn route() -> Result<Route> {
-    static ROUTE: LazyLock<Memo<(), Route>> = LazyLock::new(Memo::default);
+    static ROUTE: LazyLock<OnceMap<(), Route>> = LazyLock::new(OnceMap::default);
     let api = |host: Result<Host>| {
         let daemon = Daemon::new(host?, None)?;
         daemon.engine.server()?;
@@ -74,6 +74,11 @@ pub fn holds_indexes() -> Result<bool> {
 
 /// The image, and its ID if that is known apart from it.
 pub fn read(name: &Reference) -> Result<(Tagged, Option<Digest>)> {
+    save(name).map(|(image, id, _)| (image, id))
+}
+
+/// [`read`], and the platforms that it leaves out.
+pub(crate) fn save(name: &Reference) -> Result<(Tagged, Option<Digest>, Vec<String>)> {
     let (name, tags) = if name.names_content() {
         (name.to_string(), Vec::new())
     } else {
@@ -83,14 +88,18 @@ pub fn read(name: &Reference) -> Result<(Tagged, Option<Digest>)> {
         let archive = scratch_file()?;
         let output = archive.try_clone().named(scratch_name())?;
         docker("save", |docker| docker.args(["--", &name]).stdout(output))?;
-        return Ok((Archive::from_file(archive)?.read(&Which::Only)?, None));
+        let archive = Archive::from_file(archive)?;
+        let omitted = archive.omitted_platforms(&Which::Only)?;
+        return Ok((archive.read(&Which::Only)?, None, omitted));
     };
     let id = daemon.id(&name)?.ok_or_else(|| Error::Daemon {
         command: "save",
         problem: format!("{}: no such image: {name}", daemon.engine.host),
     })?;
-    let tree = daemon.read(&id)?;
-    Ok((Tagged { tree, tags }, Some(id)))
+    let archive = daemon.save(&id)?;
+    let tree = daemon.read_saved(&id, &archive)?;
+    let omitted = archive.omitted_platforms(&Which::Only)?;
+    Ok((Tagged { tree, tags }, Some(id), omitted))
 }
 
 /// Gives the new ID. `may_replace` hears what the name stands for by then, and the new ID.

@@ -5,26 +5,23 @@ use std::io::{self, Read};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use ureq::http::Response;
-use ureq::{Agent, Body, SendBody};
-
+use super::connection::{self, Opener};
 use super::host::{Host, Tcp, variable};
 use super::reply::{self, ApiVersion};
-use super::stream::{Dialer, Opener};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::memo::lock;
-use crate::net::no_lookup::NoLookup;
+use crate::net::http::{Client, Method, Request, Response, Url};
+use crate::sync::lock;
 
 /// How long a daemon that has answered before may stay away.
 const RESTART: Duration = Duration::from_secs(45);
 const PAUSE: Duration = Duration::from_millis(100);
-/// A socket that systemd holds accepts at once, and answers when the daemon has started.
-const PING: Duration = Duration::from_secs(30);
 
 pub(super) struct Engine {
     pub(super) host: Host,
-    agent: Agent,
+    /// What an inspected image has shown.
+    pub(super) shows_containerd_store: OnceLock<bool>,
+    client: Client,
     root: String,
     server: OnceLock<Server>,
     /// When a request last waited in vain, so that those right after it do not wait too.
@@ -57,33 +54,21 @@ impl From<io::Error> for Fault {
     }
 }
 
-impl From<ureq::Error> for Fault {
-    fn from(error: ureq::Error) -> Self {
-        error.into_io().into()
-    }
-}
-
 /// One attempt's view of the daemon. A reply of `None` is a 404.
 pub(super) struct Call<'a> {
-    agent: &'a Agent,
+    client: &'a Client,
     root: String,
 }
 
-pub(super) struct Reply(Body);
+pub(super) struct Reply(Response);
 
 impl Engine {
     pub(super) fn new(host: Host, opener: Option<Opener>) -> Result<Self> {
-        let config = Agent::config_builder()
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .proxy(None)
-            .user_agent(concat!("cnb-launcher/", env!("CARGO_PKG_VERSION")));
+        let (client, root) = connection::client(&host, opener)?;
         Ok(Self {
-            agent: Agent::with_parts(config.build(), Dialer::new(&host, opener)?, NoLookup),
-            root: match &host {
-                Host::Tcp(tcp) => format!("http://{tcp}"),
-                Host::Socket(_) | Host::Command => "http://docker".to_owned(),
-            },
+            client,
+            root,
+            shows_containerd_store: OnceLock::new(),
             host,
             server: OnceLock::new(),
             gave_up: Mutex::default(),
@@ -115,21 +100,30 @@ impl Engine {
         }
     }
 
-    fn ping(&self) -> Result<Server, Fault> {
-        let request = self.agent.get(format!("{}/_ping", self.root));
-        let response = request.config().timeout_global(Some(PING)).build().call()?;
-        let header = |name| response.headers().get(name)?.to_str().ok();
-        let server = Server {
-            version: match variable("DOCKER_API_VERSION") {
-                Some(text) => ApiVersion::parse(&text.to_string_lossy()).ok_or_else(|| {
-                    Error::malformed("DOCKER_API_VERSION", "not a version, such as 1.44")
-                })?,
-                None => ApiVersion::agreed_with(header("api-version")),
-            },
-            is_podman: header("libpod-api-version").is_some(),
+    pub(super) fn ping(&self) -> Result<Server, Fault> {
+        let ask = |path| {
+            let mut request = request(Method::GET, &self.root, path)?;
+            request.wait = Some(self.client.waits.ping);
+            found(judge(self.client.exchange(&request, None)?)?)
         };
-        found(judge(response)?)?.bytes()?;
-        Ok(server)
+        let (offered, is_podman) = match ask("/_ping") {
+            Ok(Reply(response)) => (
+                ApiVersion::agreed_with(response.header("api-version")),
+                response.header("libpod-api-version").is_some(),
+            ),
+            // A proxy may allow only this one, which Go's clients get by with.
+            Err(refusal @ Fault::Refused(_)) => (ask("/version").and_then(Reply::bytes).ok())
+                .and_then(|version| reply::server(&version).ok())
+                .ok_or(refusal)?,
+            Err(fault) => return Err(fault),
+        };
+        let version = match variable("DOCKER_API_VERSION") {
+            Some(text) => ApiVersion::parse(&text.to_string_lossy()).ok_or_else(|| {
+                Error::malformed("DOCKER_API_VERSION", "not a version, such as 1.44")
+            })?,
+            None => offered,
+        };
+        Ok(Server { version, is_podman })
     }
 
     /// Runs `attempt`, and again whenever the daemon went away during it.
@@ -139,7 +133,7 @@ impl Engine {
         mut attempt: impl FnMut(&Call) -> Result<T, Fault>,
     ) -> Result<T> {
         let call = Call {
-            agent: &self.agent,
+            client: &self.client,
             root: format!("{}/v{}", self.root, self.server()?.version),
         };
         let mut lost_since = None;
@@ -193,15 +187,22 @@ impl Engine {
 
 impl Call<'_> {
     pub(super) fn get(&self, path: &str) -> Result<Option<Reply>, Fault> {
-        judge(self.agent.get(format!("{}{path}", self.root)).call()?)
+        self.send(Method::GET, path)
     }
 
     pub(super) fn post(&self, path: &str) -> Result<Option<Reply>, Fault> {
-        judge(self.agent.post(format!("{}{path}", self.root)).send(&[])?)
+        self.send(Method::POST, path)
     }
 
     pub(super) fn delete(&self, path: &str) -> Result<Option<Reply>, Fault> {
-        judge(self.agent.delete(format!("{}{path}", self.root)).call()?)
+        self.send(Method::DELETE, path)
+    }
+
+    fn send(&self, method: Method, path: &str) -> Result<Option<Reply>, Fault> {
+        judge(
+            self.client
+                .exchange(&request(method, &self.root, path)?, None)?,
+        )
     }
 
     pub(super) fn post_tar(
@@ -210,16 +211,21 @@ impl Call<'_> {
         tar: &mut dyn Read,
         size: u64,
     ) -> Result<Option<Reply>, Fault> {
-        let request = (self.agent.post(format!("{}{path}", self.root)))
-            .header("content-type", "application/x-tar")
-            .header("content-length", size);
-        judge(request.send(SendBody::from_reader(tar))?)
+        let request = request(Method::POST, &self.root, path)?;
+        let request = request.with("content-type", "application/x-tar");
+        judge(self.client.exchange(&request, Some((size, tar)))?)
     }
 }
 
-fn judge(response: Response<Body>) -> Result<Option<Reply>, Fault> {
-    let status = response.status();
-    let reply = Reply(response.into_body());
+fn request(method: Method, root: &str, path: &str) -> Result<Request<'static>> {
+    let url = Url::parse(&format!("{root}{path}"));
+    let url = url.ok_or_else(|| Error::malformed(root, "not an address of a daemon"))?;
+    Ok(Request::new(method, url))
+}
+
+fn judge(response: Response) -> Result<Option<Reply>, Fault> {
+    let status = response.status;
+    let reply = Reply(response);
     if status.is_success() {
         return Ok(Some(reply));
     }
@@ -229,7 +235,7 @@ fn judge(response: Response<Body>) -> Result<Option<Reply>, Fault> {
         // From a proxy, such as Docker Desktop's, whose daemon is away.
         502..=504 => Err(Fault::Lost(io::Error::other(reason))),
         401 | 403 => Err(Fault::Refused(format!(
-            "{reason}; the daemon, or a proxy before it, must allow /info and /images"
+            "{reason}; the daemon, or a proxy before it, must allow /_ping and /images"
         ))),
         _ => Err(Fault::Refused(reason)),
     }
@@ -241,7 +247,7 @@ pub(super) fn found(reply: Option<Reply>) -> Result<Reply, Fault> {
 
 impl Reply {
     pub(super) fn stream(self) -> impl Read {
-        self.0.into_reader()
+        self.0
     }
 
     pub(super) fn bytes(self) -> Result<Vec<u8>, Fault> {

@@ -37,7 +37,7 @@ pub struct Tls {
 /// Docker's two clients differ on one thing: `DOCKER_CERT_PATH` with no other variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Convention {
-    /// It turns TLS on. Go's lifecycle uses this client.
+    /// It turns TLS on. So does Docker's client library for Go.
     Library,
     /// It does not.
     CommandLine,

@@ -13,18 +13,17 @@ use crate::error::{Named, Result};
 use crate::image::Image;
 use crate::image::encode::Encoded;
 use crate::image::layer::Layer;
-use crate::image::media::{self, Family};
-use crate::json::{self, Object};
-use crate::limits;
+use crate::manifest::media::{self, Family};
 use crate::tar::Owner;
 use crate::tar::docker_archive::{self, INDEX, LAYOUT, LAYOUT_VERSION, blob_name};
 use crate::tar::layer::Compression;
 use crate::tar::writer::header;
+use crate::{json, limits};
 
 const BLOCK: u64 = 512;
 
 /// It names no tag, since even a failed load would move that.
-pub(super) struct Parcel {
+pub(super) struct LoadArchive {
     /// What the image's ID will be.
     pub(super) id: Digest,
     pub(super) omits_any: bool,
@@ -33,44 +32,44 @@ pub(super) struct Parcel {
     files: Vec<(String, Blob)>,
 }
 
-impl Parcel {
+impl LoadArchive {
     /// The form of `docker save`. A layer at a position that `is_held` is an empty file.
     pub(super) fn legacy(image: &Image, is_held: impl Fn(usize) -> bool) -> Result<Self> {
         let config = image.config_blob();
-        let mut parcel = Self::new(config.digest.clone());
+        let mut archive = Self::new(config.digest.clone());
         let mut layers = Vec::new();
         for (position, layer) in image.layers.iter().enumerate() {
             let (ending, blob) = if is_held(position) {
-                parcel.omits_any = true;
+                archive.omits_any = true;
                 ("held", Blob::from_bytes([]))
             } else {
                 ("tar", loadable(layer)?)
             };
-            layers.push(parcel.add(format!("{}.{ending}", layer.diff_id.hex()), blob));
+            layers.push(archive.add(format!("{}.{ending}", layer.diff_id.hex()), blob));
         }
-        let config = parcel.add(format!("{}.json", config.digest.hex()), config);
+        let config = archive.add(format!("{}.json", config.digest.hex()), config);
         let contents = json!([{"Config": config, "RepoTags": [], "Layers": layers}]);
-        parcel.add_text(docker_archive::MANIFEST, &json::encode(&contents));
-        Ok(parcel)
+        archive.add_text(docker_archive::MANIFEST, &json::encode(&contents));
+        Ok(archive)
     }
 
     /// An OCI layout without the `held` blobs.
     pub(super) fn layout(image: &Encoded, held: &HashSet<Digest>) -> Result<Self> {
         let root = &image.root;
-        let mut parcel = Self::new(root.blob.digest.clone());
-        parcel.omits_any = !held.is_empty();
-        parcel.manifest = Some(root.blob.read(limits::MANIFEST, "manifest")?.into());
+        let mut archive = Self::new(root.blob.digest.clone());
+        archive.omits_any = !held.is_empty();
+        archive.manifest = Some(root.blob.read(limits::MANIFEST, "manifest")?.into());
         let manifests = image.children.iter().chain([root]).map(|it| &it.blob);
         for blob in image.blobs.iter().chain(manifests) {
             if !held.contains(&blob.digest) {
-                parcel.add(blob_name(&blob.digest), blob.clone());
+                archive.add(blob_name(&blob.digest), blob.clone());
             }
         }
-        let root = media::describe(Object::new(), root.media_type, &root.blob);
+        let root = root.descriptor();
         let index = json!({"schemaVersion": 2, "manifests": [root]});
-        parcel.add_text(INDEX, &json::encode(&index));
-        parcel.add_text(LAYOUT, LAYOUT_VERSION);
-        Ok(parcel)
+        archive.add_text(INDEX, &json::encode(&index));
+        archive.add_text(LAYOUT, LAYOUT_VERSION);
+        Ok(archive)
     }
 
     fn new(id: Digest) -> Self {
@@ -128,7 +127,7 @@ pub(super) fn fetched(layer: &Layer) -> Result<Layer> {
             Compression::Gzip => media::GZIP_LAYER.name(Family::Oci),
             Compression::Zstd => media::ZSTD_LAYER,
         };
-        layer.descriptor = media::describe(Object::new(), media_type, &layer.blob);
+        layer = Layer::with_media_type(media_type, layer.blob, layer.diff_id);
     }
     Ok(layer)
 }
@@ -136,7 +135,7 @@ pub(super) fn fetched(layer: &Layer) -> Result<Layer> {
 /// Every daemon unpacks gzip itself, but Docker before 23 does not know zstd.
 fn loadable(layer: &Layer) -> Result<Blob> {
     let layer = fetched(layer)?;
-    if media::media_type(&layer.descriptor) != media::ZSTD_LAYER {
+    if layer.media_type() != media::ZSTD_LAYER {
         return Ok(layer.blob);
     }
     let mut file = scratch_file()?;

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use serde_json::Value;
-
-use crate::archive::digest_of;
+use crate::config::Config;
 use crate::digest::Digest;
-use crate::image::media::{self, Family};
 use crate::json::{self, Object};
 use crate::limits;
+use crate::manifest::media::Family;
+use crate::manifest::{Descriptor, Document, ImageManifest};
 use crate::tar::docker_archive::blob_digest;
 
 /// Indexes, manifests and configs. Each is under its own digest, so any source will do.
@@ -47,13 +46,17 @@ impl Documents {
         let mut pending = vec![(id.clone(), Vec::new())];
         for _ in 0..limits::MANIFEST_COUNT {
             let (digest, mut sources) = pending.pop()?;
-            let Some(document) = self.read(&digest, &mut sources) else {
-                continue;
-            };
-            let children = json::list(&document, &["manifests"]).iter().rev();
-            pending.extend(children.filter_map(|it| Some((digest_of(it)?, sources.clone()))));
-            if let Some(described) = self.manifest(&document, diff_ids, sources) {
-                return Some(described);
+            match self.read(&digest, &mut sources).and_then(Document::of) {
+                Some(Document::Index(index)) => {
+                    let children = index.manifests.iter().rev().flat_map(Descriptor::digest);
+                    pending.extend(children.map(|child| (child, sources.clone())));
+                }
+                Some(Document::Manifest(manifest)) => {
+                    if let Some(described) = self.manifest(manifest, diff_ids, sources) {
+                        return Some(described);
+                    }
+                }
+                None => {}
             }
         }
         None
@@ -61,23 +64,20 @@ impl Documents {
 
     fn manifest(
         &self,
-        document: &Object,
+        manifest: ImageManifest,
         diff_ids: &[Digest],
         mut sources: Vec<Arc<[u8]>>,
     ) -> Option<Described> {
-        let config = digest_of(document.get("config")?)?;
+        let config = manifest.config.digest().ok()?;
         // Among an index's images, only the config tells which one was inspected.
         if sources.len() > 1 {
-            let config = self.read(&config, &mut sources)?;
-            let listed = json::texts(&config, &["rootfs", "diff_ids"]);
-            (listed.into_iter().eq(diff_ids.iter().map(Digest::as_str))).then_some(())?;
+            let config = Config(self.read(&config, &mut sources)?);
+            (config.diff_ids().ok()? == diff_ids).then_some(())?;
         }
-        let layers = json::list(document, &["layers"]).iter();
-        let layers: Vec<_> = layers.filter_map(Value::as_object).cloned().collect();
-        (layers.len() == diff_ids.len()).then(|| Described {
-            family: Family::of(document),
+        (manifest.layers.len() == diff_ids.len()).then(|| Described {
+            family: manifest.family(),
             config,
-            layers,
+            layers: manifest.layers.into_iter().map(Object::from).collect(),
             sources,
         })
     }
@@ -116,16 +116,16 @@ impl Documents {
     }
 }
 
-/// Whether a descriptor can be the layer with this diff ID. Old lifecycles loaded empty files in
+/// Whether a descriptor can be the layer with this diff ID. Some clients load empty files in
 /// place of base layers, and the store lists those.
-pub(super) fn may_describe(descriptor: &Object, diff_id: &Digest) -> bool {
-    let is_plain = media::media_type(descriptor).rsplit('.').next() == Some("tar");
-    !is_plain || json::text(descriptor, &["digest"]) == Some(diff_id.as_str())
+pub(super) fn may_describe(descriptor: &Descriptor, diff_id: &Digest) -> bool {
+    let is_plain = descriptor.media_type().rsplit('.').next() == Some("tar");
+    !is_plain || descriptor.has_digest(diff_id)
 }
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
+    use serde_json::{Value, json};
 
     use super::*;
 
@@ -142,9 +142,8 @@ mod tests {
         });
         let absent = json!({"digest": Digest::of(b"absent")});
         let index = add(json!({"manifests": [absent, manifests[0], manifests[1]]}));
-        let describe = |cpu: &str| {
-            documents.describe(&digest_of(&index).unwrap(), &[Digest::of(cpu.as_bytes())])
-        };
+        let index = Digest::parse(index["digest"].as_str().unwrap()).unwrap();
+        let describe = |cpu: &str| documents.describe(&index, &[Digest::of(cpu.as_bytes())]);
         let found = describe("arm64").unwrap();
         assert_eq!(found.layers[0]["for"], "arm64");
         assert_eq!(found.sources.len(), 3);

@@ -4,14 +4,14 @@ use std::fmt;
 
 use serde_json::Value;
 
+use crate::config::{CREATED, Config};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::image::config::{CREATED, Config};
 use crate::json::{self, Object};
 
 const WHAT: &str = "the daemon's reply";
 
-/// What Go's lifecycle takes over from an inspected image, in the order that it writes them.
+/// What imgutil takes over from an inspected image, in the order that it writes them.
 const SETTINGS: [&str; 12] = [
     "Cmd",
     "Healthcheck",
@@ -82,7 +82,18 @@ impl Inspected {
         })
     }
 
-    /// The config as Go's lifecycle rebuilds it, given the reply to `GET /images/NAME/history`.
+    /// Whether it is in Docker's containerd store, if the reply shows that for certain.
+    pub(super) fn is_in_containerd_store(&self) -> Option<bool> {
+        match json::text(&self.reply, &["GraphDriver", "Name"]) {
+            _ if self.reply.get("Descriptor").is_some_and(Value::is_object) => Some(true),
+            // Names that only a graph driver has, and names that only a snapshotter has.
+            Some("overlay2" | "vfs") => Some(false),
+            Some("overlayfs" | "native" | "stargz" | "soci" | "nydus" | "erofs") => Some(true),
+            _ => None,
+        }
+    }
+
+    /// The config as imgutil rebuilds it, given the reply to `GET /images/NAME/history`.
     pub fn config(&self, history: &[u8]) -> Result<Config> {
         let field = |name| self.reply.get(name).cloned().unwrap_or_default();
         let mut settings = pick(&field("Config"), &SETTINGS);
@@ -153,6 +164,16 @@ pub fn has_containerd_store(info: &[u8]) -> Result<bool> {
     Ok(rows.any(|row| row[0] == "driver-type" && row[1] == "io.containerd.snapshotter.v1"))
 }
 
+/// The API version in the reply to `GET /version`, and whether that is Podman's.
+pub(super) fn server(version: &[u8]) -> Result<(ApiVersion, bool)> {
+    let version = json::parse_object(version, WHAT)?;
+    let mut components = json::list(&version, &["Components"]).iter();
+    Ok((
+        ApiVersion::agreed_with(json::text(&version, &["ApiVersion"])),
+        components.any(|it| it["Name"] == "Podman Engine"),
+    ))
+}
+
 /// Why a load failed, if it did. Its status is 200 either way.
 pub fn load_failure(reply: &[u8]) -> Option<String> {
     let failure = |message: serde_json::Result<Value>| {
@@ -208,6 +229,26 @@ mod tests {
         ] {
             let reply = format!("{loaded}\r\n{last}");
             assert!(load_failure(reply.as_bytes()).unwrap().contains(failure));
+        }
+    }
+
+    #[test]
+    fn an_inspected_image_may_show_its_store() {
+        for (fields, is_containerd) in [
+            (r#""GraphDriver":{"Name":"overlay2"}"#, Some(false)),
+            (
+                r#""GraphDriver":{"Name":"overlayfs","Data":null}"#,
+                Some(true),
+            ),
+            (
+                r#""GraphDriver":{"Name":"zfs"},"Descriptor":{}"#,
+                Some(true),
+            ),
+            (r#""GraphDriver":{"Name":"zfs"},"Descriptor":null"#, None),
+        ] {
+            let reply = format!(r#"{{"Id":"{}",{fields}}}"#, Digest::of(b""));
+            let image = Inspected::parse(reply.as_bytes()).unwrap();
+            assert_eq!(image.is_in_containerd_store(), is_containerd, "{fields}");
         }
     }
 

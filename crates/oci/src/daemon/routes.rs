@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 
 use super::engine::{Engine, Fault, escape, found};
-use super::load_archive::Parcel;
+use super::load_archive::LoadArchive;
 use super::reply::{self, Inspected};
-use crate::blob::{CHUNK, scratch_file, scratch_name};
+use crate::blob::{scratch_file, scratch_name};
+use crate::config::{Config, Platform};
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
-use crate::image::config::{Config, Platform};
+use crate::limits::CHUNK;
 
 /// How a daemon keeps images, which decides what a load may leave out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,17 +28,38 @@ impl Engine {
         if self.server()?.is_podman {
             return Ok(Store::Podman);
         }
-        let info = self.call("info", |call| found(call.get("/info")?)?.bytes())?;
-        Ok(if reply::has_containerd_store(&info)? {
+        // `/info` is slow, since the daemon runs programs to learn their versions.
+        let is_containerd = match self.shows_containerd_store.get() {
+            Some(shown) => *shown,
+            None => self.info_says_containerd()?,
+        };
+        Ok(if is_containerd {
             Store::Containerd
         } else {
             Store::Classic
         })
     }
 
+    /// A proxy may allow images and nothing else. Like imgutil, this then takes the store for classic.
+    fn info_says_containerd(&self) -> Result<bool> {
+        let mut attempts = 0;
+        self.call("info", |call| {
+            attempts += 1;
+            match call.get("/info").and_then(|reply| found(reply)?.bytes()) {
+                Ok(info) => Ok(reply::has_containerd_store(&info).unwrap_or(false)),
+                Err(lost @ Fault::Lost(_)) if attempts == 1 => Err(lost),
+                Err(_) => self.ping().map(|_| false),
+            }
+        })
+    }
+
     pub(super) fn inspect(&self, name: &str) -> Result<Option<Inspected>> {
         let reply = self.about(name, "json")?;
-        reply.as_deref().map(Inspected::parse).transpose()
+        let image = reply.as_deref().map(Inspected::parse).transpose()?;
+        if let Some(shown) = image.as_ref().and_then(Inspected::is_in_containerd_store) {
+            self.shows_containerd_store.get_or_init(|| shown);
+        }
+        Ok(image)
     }
 
     /// An image's ID and config. Of several platforms, this machine's comes before the daemon's.
@@ -93,11 +115,11 @@ impl Engine {
         })
     }
 
-    /// The inner error is the daemon's verdict on the parcel, which another parcel may change.
-    pub(super) fn load(&self, parcel: &Parcel) -> Result<Result<()>> {
+    /// The inner error is the daemon's verdict on the archive, which another archive may change.
+    pub(super) fn load(&self, archive: &LoadArchive) -> Result<Result<()>> {
         let mut refused = false;
         let result = self.call("load", |call| {
-            let (mut tar, size) = parcel.open()?;
+            let (mut tar, size) = archive.open()?;
             let reply = call.post_tar("/images/load?quiet=1", &mut tar, size);
             let result = reply.and_then(|reply| {
                 let failure = reply::load_failure(&found(reply)?.bytes()?);

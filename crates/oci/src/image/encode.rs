@@ -1,16 +1,16 @@
 //! From a tree to the blobs and manifests that a repository or a layout stores.
 
-use serde_json::Value;
-
 use super::Image;
-use super::config::Platform;
 use super::layer::Layer;
-use super::media::{self, Family};
 use super::tree::{Entry, Index, Tree};
 use crate::blob::Blob;
+use crate::config::Platform;
+use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::json::{self, Object};
 use crate::limits;
+use crate::manifest::media::{self, Family};
+use crate::manifest::{Descriptor, ImageIndex, ImageManifest};
 
 /// Everything to write, in the order that keeps each reference valid.
 pub struct Encoded {
@@ -28,6 +28,18 @@ pub struct Encoded {
 pub struct Manifest {
     pub media_type: &'static str,
     pub blob: Blob,
+}
+
+impl Manifest {
+    /// How an index lists it.
+    pub fn descriptor(&self) -> Descriptor {
+        self.in_place_of(Descriptor::default())
+    }
+
+    /// The same, with the optional fields of the entry that it replaces.
+    pub fn in_place_of(&self, old: Descriptor) -> Descriptor {
+        old.pointing_at(self.media_type, &self.blob.digest, self.blob.size)
+    }
 }
 
 /// Encodes in one family: OCI if that is `required` or any part needs it, or else Docker.
@@ -65,7 +77,7 @@ pub(crate) fn uncompressed(tree: &Tree) -> Vec<&Layer> {
 fn needs_oci(tree: &Tree) -> bool {
     match tree {
         Tree::Image(image) => {
-            let mut types = (image.layers.iter()).map(|layer| media::media_type(&layer.descriptor));
+            let mut types = image.layers.iter().map(Layer::media_type);
             image.family == Family::Oci
                 || types.any(|name| !name.is_empty() && Family::Docker.layer_type(name).is_none())
         }
@@ -107,27 +119,25 @@ impl Encoder {
         let mut layers = Vec::new();
         for layer in &image.layers {
             let layer = layer.described()?;
-            let mut descriptor = layer.descriptor;
-            if let Some(name) = self.family.layer_type(media::media_type(&descriptor)) {
-                json::set(&mut descriptor, &["mediaType"], name);
+            let mut descriptor = layer.descriptor().unwrap_or_default();
+            if let Some(name) = self.family.layer_type(layer.media_type()) {
+                descriptor.set_media_type(name);
             }
-            // A layer with URLs is fetched from them, and its licence may forbid a copy.
-            if json::list(&descriptor, &["urls"]).is_empty() {
+            if !layer.is_foreign() {
                 self.blobs.push(layer.blob);
             }
             layers.push(descriptor);
         }
         let config = image.config_blob();
         limits::check(config.size, limits::DOCUMENT, "the new config")?;
-        let mut document = image.manifest.clone();
-        let media_type = self.set_media_type(&mut document, media::MANIFEST);
-        let old = document.get("config").and_then(Value::as_object).cloned();
+        let mut manifest = ImageManifest::from(image.manifest.clone());
+        manifest.set_family(self.family);
         let config_type = media::CONFIG.name(self.family);
-        let descriptor = media::describe(old.unwrap_or_default(), config_type, &config);
-        json::set(&mut document, &["config"], descriptor);
-        json::set(&mut document, &["layers"], layers);
+        manifest.config = (manifest.config).pointing_at(config_type, &config.digest, config.size);
+        manifest.layers = layers;
         self.blobs.push(config);
-        finish(&document, media_type, image.stored_manifest.as_ref())
+        let media_type = media::MANIFEST.name(self.family);
+        finish(&manifest.into(), media_type, image.stored_manifest.as_ref())
     }
 
     fn index(&mut self, index: &Index) -> Result<Manifest> {
@@ -139,7 +149,7 @@ impl Encoder {
             let manifest = manifest.transpose()?;
             let old = entry.tree.stored_digest();
             if (manifest.iter()).any(|new| Some(&new.blob.digest) != old) {
-                replaced.extend(old.map(ToString::to_string));
+                replaced.extend(old.cloned());
             }
             manifests.push(manifest);
         }
@@ -152,45 +162,37 @@ impl Encoder {
                     continue;
                 }
                 None if matches!(entry.tree, Tree::Absent { .. }) => {
-                    descriptors.push(entry.descriptor.clone());
+                    descriptors.push(entry.descriptor());
                     continue;
                 }
                 None => self.tree(&entry.tree)?,
             };
-            let descriptor = entry.descriptor.clone();
-            descriptors.push(media::describe(
-                descriptor,
-                manifest.media_type,
-                &manifest.blob,
-            ));
+            descriptors.push(manifest.in_place_of(entry.descriptor()));
             self.children.push(manifest);
         }
-        let mut document = index.document.clone();
-        let media_type = self.set_media_type(&mut document, media::INDEX);
-        json::set(&mut document, &["manifests"], descriptors);
-        finish(&document, media_type, index.stored.as_ref())
-    }
-
-    fn set_media_type(&self, document: &mut Object, kind: media::Kind) -> &'static str {
-        let name = kind.name(self.family);
-        // An OCI document that left it out stays as it was.
-        if document.contains_key("mediaType") {
-            json::set(document, &["mediaType"], name);
-        }
-        name
+        let mut document = ImageIndex::from(index.document.clone());
+        document.set_family(self.family);
+        document.manifests = descriptors;
+        let media_type = media::INDEX.name(self.family);
+        finish(&document.into(), media_type, index.stored.as_ref())
     }
 }
 
 /// The digest that an attestation or signature is about, in Docker's convention or OCI's.
-fn subject(entry: &Entry) -> Result<Option<String>> {
-    let document = match &entry.tree {
-        Tree::Artifact { manifest, .. } => parsed(manifest)?,
-        _ => Object::new(),
-    };
-    let annotation = ["annotations", "vnd.docker.reference.digest"];
-    let digest = json::text(&entry.descriptor, &annotation)
-        .or_else(|| json::text(&document, &["subject", "digest"]));
-    Ok(digest.map(str::to_owned))
+fn subject(entry: &Entry) -> Result<Option<Digest>> {
+    let descriptor = entry.descriptor();
+    Ok(
+        match (
+            descriptor.annotation("vnd.docker.reference.digest"),
+            &entry.tree,
+        ) {
+            (Some(digest), _) => Digest::parse(digest),
+            (None, Tree::Artifact { manifest, .. }) => {
+                ImageManifest::from(parsed(manifest)?).subject()
+            }
+            (None, _) => None,
+        },
+    )
 }
 
 fn parsed(manifest: &Blob) -> Result<Object> {

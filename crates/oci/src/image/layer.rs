@@ -2,18 +2,22 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
 use std::sync::Arc;
 
 use flate2::write::GzEncoder;
 use tempfile::{SpooledData, SpooledTempFile};
 
-use super::media::{self, Family};
-use crate::blob::{Blob, CHUNK, Origin, scratch_name};
+use crate::blob::{Blob, Origin, scratch_name};
 use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
 use crate::gzip;
 use crate::json::Object;
-use crate::memo::Memo;
+use crate::limits::CHUNK;
+use crate::manifest::Descriptor;
+use crate::manifest::media::{self, Family};
+use crate::sync::OnceMap;
+use crate::tar::extract::unpack_blob;
 use crate::tar::layer::{self, Node};
 use crate::tar::writer::TarWriter;
 
@@ -22,12 +26,12 @@ const IN_MEMORY: usize = 4 << 20;
 
 #[derive(Clone)]
 pub struct Layer {
-    /// Empty for an uncompressed layer of an archive, which is compressed when it needs one.
+    /// The fields of [`Self::descriptor`], or none.
     pub descriptor: Object,
     pub blob: Blob,
     pub diff_id: Digest,
-    /// Shared by its clones, so that a run image is compressed once for a whole fleet.
-    compressed: Arc<Memo<(), Self>>,
+    /// Shared by its clones, so that a run image is compressed once for all the images on it.
+    compressed: Arc<OnceMap<(), Self>>,
 }
 
 impl Layer {
@@ -38,6 +42,38 @@ impl Layer {
             diff_id,
             compressed: Arc::default(),
         }
+    }
+
+    /// A layer whose blob is its tar. It is compressed when a manifest has to list it.
+    pub fn uncompressed(tar: Blob) -> Self {
+        let diff_id = tar.digest.clone();
+        Self::new(Object::new(), tar, diff_id)
+    }
+
+    /// A layer whose descriptor has no more than it must.
+    pub fn with_media_type(media_type: &str, blob: Blob, diff_id: Digest) -> Self {
+        let descriptor = Descriptor::new(media_type, &blob.digest, blob.size);
+        Self::new(descriptor.into(), blob, diff_id)
+    }
+
+    /// How a manifest lists it. An uncompressed layer of an archive or a daemon has none.
+    pub fn descriptor(&self) -> Option<Descriptor> {
+        (!self.descriptor.is_empty()).then(|| self.descriptor.clone().into())
+    }
+
+    /// Empty if it has no descriptor.
+    pub fn media_type(&self) -> &str {
+        media::media_type(&self.descriptor)
+    }
+
+    /// Whether it is fetched from URLs of its own. Its licence may forbid a copy.
+    pub fn is_foreign(&self) -> bool {
+        self.descriptor().is_some_and(|it| !it.urls().is_empty())
+    }
+
+    /// Unpacks a layer that holds `folder` alone. See [`crate::tar::extract`].
+    pub fn unpack(&self, folder: &Path) -> Result<()> {
+        unpack_blob(self.blob.open()?, &self.diff_id, folder)
     }
 
     /// Hands `consume` the uncompressed tar. The result counts only if the blob's digest and
@@ -128,8 +164,7 @@ impl Spool {
             SpooledData::OnDisk(file) => Blob::from_file(file, digest, size),
         };
         let media_type = media::GZIP_LAYER.name(Family::Oci);
-        let descriptor = media::describe(Object::new(), media_type, &blob);
-        Layer::new(descriptor, blob, diff_id)
+        Layer::with_media_type(media_type, blob, diff_id)
     }
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Image;
-use super::config::{CREATED, describes_a_layer};
+use crate::config::{CREATED, describes_a_layer};
 use crate::json;
 
 const BASE_DIGEST: [&str; 2] = ["annotations", "org.opencontainers.image.base.digest"];

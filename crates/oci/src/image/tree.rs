@@ -3,17 +3,28 @@
 mod load;
 
 use super::Image;
-use super::config::Platform;
 use crate::blob::{Blob, Origin};
+use crate::config::Platform;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::json::Object;
+use crate::manifest::Descriptor;
 
 /// A place that keeps manifests and blobs by digest: a repository or a layout.
 pub trait Store {
     fn origin(&self, digest: &Digest) -> Origin;
     /// The verified content of a manifest that an index lists.
     fn manifest(&self, blob: &Blob) -> Result<Vec<u8>>;
+
+    /// The blob that a descriptor stands for here. Nothing is read.
+    fn blob(&self, descriptor: &Descriptor) -> Result<Blob> {
+        let digest = descriptor.digest()?;
+        Ok(Blob {
+            origin: self.origin(&digest),
+            size: descriptor.size()?,
+            digest,
+        })
+    }
 }
 
 pub enum Tree {
@@ -40,6 +51,13 @@ pub struct Index {
 pub struct Entry {
     pub descriptor: Object,
     pub tree: Tree,
+}
+
+impl Entry {
+    /// How its index lists it.
+    pub fn descriptor(&self) -> Descriptor {
+        self.descriptor.clone().into()
+    }
 }
 
 impl Tree {
@@ -76,8 +94,8 @@ impl Tree {
         let Self::Index(index) = self else {
             return Vec::new();
         };
-        let names = |entry: &Entry| match (&entry.tree, listed_platform(&entry.descriptor)) {
-            (Self::Absent { .. }, Some(platform)) if is_attestation(&platform) => Vec::new(),
+        let names = |entry: &Entry| match (&entry.tree, entry.descriptor().platform()) {
+            (Self::Absent { .. }, _) if entry.descriptor().is_attestation() => Vec::new(),
             (Self::Absent { .. }, Some(platform)) => vec![platform.to_string()],
             (Self::Absent { manifest }, None) => vec![manifest.digest.to_string()],
             (tree, _) => tree.absent(),
@@ -89,24 +107,15 @@ impl Tree {
     /// caller's own check can say what is wrong with it.
     pub fn image_for(&self, platform: &Platform) -> Result<&Image> {
         let images = self.images();
-        let offered: Vec<_> = images.iter().map(|image| image.config.platform()).collect();
-        let exact = offered.iter().position(|offer| offer == platform);
+        let platforms: Vec<_> = images.iter().map(|image| image.config.platform()).collect();
+        let exact = platforms.iter().position(|it| it == platform);
         let chosen = exact
-            .or_else(|| offered.iter().position(|offer| offer.matches(platform)))
+            .or_else(|| platforms.iter().position(|it| it.matches(platform)))
             .or((images.len() == 1 && self.absent().is_empty()).then_some(0));
         chosen.map(|at| images[at]).ok_or_else(|| {
-            let offered: Vec<_> = offered.iter().map(Platform::to_string).collect();
-            let offered = offered.join(", ");
-            Error::Missing(format!("it has no image for {platform}, only {offered}"))
+            let platforms: Vec<_> = platforms.iter().map(Platform::to_string).collect();
+            let platforms = platforms.join(", ");
+            Error::Missing(format!("it has no image for {platform}, only {platforms}"))
         })
     }
-}
-
-fn listed_platform(descriptor: &Object) -> Option<Platform> {
-    descriptor.get("platform")?.as_object().map(Platform::read)
-}
-
-/// Docker gives attestations an image config, and marks them by this platform.
-fn is_attestation(platform: &Platform) -> bool {
-    platform.os == "unknown"
 }

@@ -1,18 +1,18 @@
 //! Reading from any place and writing to any other.
 
-use super::{Place, Which};
-use crate::archive::writer::Tagged;
-use crate::archive::{self, Archive};
+use super::Place;
+use crate::archive;
+use crate::config::Platform;
 use crate::daemon::command_line as daemon;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::image::config::Platform;
 use crate::image::encode::{Encoded, encode, uncompressed};
 use crate::image::layer::Layer;
-use crate::image::media::Family;
 use crate::image::tree::Tree;
 use crate::layout::Layout;
+use crate::manifest::media::Family;
 use crate::registry::{Parts, Registries};
+use crate::tarball::{Archive, Tagged, Which};
 use crate::threads;
 
 /// What was read from a place.
@@ -22,6 +22,7 @@ pub struct Source {
     pub digest: Digest,
     /// The names it keeps in an archive that is given none.
     tags: Vec<String>,
+    omitted_platforms: Vec<String>,
 }
 
 pub struct Written {
@@ -51,7 +52,7 @@ impl Source {
         platform: Option<&Platform>,
     ) -> Result<Self> {
         let saved = |Tagged { tree, tags }| (tree, tags);
-        let mut image_id = None;
+        let (mut image_id, mut omitted_platforms) = (None, Vec::new());
         let (tree, tags) = match place {
             Place::Registry(name) => {
                 let tags = name.tag().map(|_| name.tagged()).into_iter().collect();
@@ -69,10 +70,14 @@ impl Source {
                     Vec::new(),
                 )
             }
-            Place::Archive { path, which } => saved(Archive::open(path)?.read(which)?),
+            Place::Archive { path, which } => {
+                let archive = Archive::open(path)?;
+                omitted_platforms = archive.omitted_platforms(which)?;
+                saved(archive.read(which)?)
+            }
             Place::Daemon(name) => {
                 let image;
-                (image, image_id) = daemon::read(name)?;
+                (image, image_id, omitted_platforms) = daemon::save(name)?;
                 saved(image)
             }
         };
@@ -82,7 +87,14 @@ impl Source {
             digest: digest.ok_or_else(|| Error::Missing("it has no digest".to_owned()))?,
             tree,
             tags,
+            omitted_platforms,
         })
+    }
+
+    /// The platforms that an index in an archive or a daemon lists but does not hold. They are
+    /// not in the tree, so whatever is written lacks them.
+    pub fn omitted_platforms(&self) -> &[String] {
+        &self.omitted_platforms
     }
 
     /// [`Self::rewrite`], except that an unchanged image keeps its digest where it is.
@@ -117,7 +129,7 @@ impl Source {
         match to {
             Place::Registry(name) => {
                 let (repository, tag) = (registries.repository(name)?, name.tag_or_latest());
-                // A fleet changes images in place, and its jobs bound the requests under way.
+                // Many images may be changed in place at once, which bounds the requests under way.
                 let at_once = if in_place { 1 } else { repository.transfers() };
                 if !dry_run {
                     // One layer travels while the next is compressed.

@@ -3,8 +3,8 @@
 //! One thread inflates, one hashes, one parses and a few create the small files. All of it goes
 //! to a private folder beside the target, and takes its place only once the diff ID holds.
 //!
-//! The result is that of Go's lifecycle: modes ignore the umask, times are the present, and the
-//! owner is the caller. Unlike Go, pipes are made, and nothing outside the folder is touched.
+//! Modes ignore the umask, times are the present, and the owner is the caller. Pipes are made,
+//! and nothing outside the folder is touched.
 
 mod entries;
 mod files;
@@ -22,13 +22,14 @@ use std::thread;
 use self::entries::{Entries, Kind};
 use self::files::Files;
 use self::read_ahead::read_ahead;
-use self::staging::Aside;
+use self::staging::Staging;
 pub use self::staging::remove_tree;
 use self::tree::Tree;
 use super::layer::{absolute, decompress, is_within};
 use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Named, Result};
-use crate::image::layer::Layer;
+#[doc(hidden)]
+pub use crate::old_paths::extract::*;
 
 /// Unpacks a plain tar whose entries are `folder`, what is in it, and the folders above it.
 ///
@@ -37,15 +38,15 @@ use crate::image::layer::Layer;
 pub fn unpack(tar: impl Read + Send, diff_id: &Digest, folder: &Path) -> Result<()> {
     let folder = std::path::absolute(folder).at(folder)?;
     let what = format!("layer {diff_id}");
-    let aside = Aside::beside(&folder)?;
-    let mut tree = Tree::new(&aside);
+    let staging = Staging::beside(&folder)?;
+    let mut tree = Tree::new(&staging);
     thread::scope(|scope| {
-        let tar = read_ahead(scope, |pump| {
+        let tar = read_ahead(scope, |producer| {
             let mut tar = Hashing::new(tar);
-            pump.copy(&mut tar)?;
+            producer.copy(&mut tar)?;
             Ok(diff_id.check(tar.digest(), &what)?)
         })?;
-        let mut files = Files::new(scope, &aside);
+        let mut files = Files::new(scope, &staging);
         let mut entries = Entries::new(tar);
         write_entries(&mut entries, &folder, &mut tree, &mut files)?;
         // The stream ends cleanly only if the digest holds.
@@ -53,20 +54,15 @@ pub fn unpack(tar: impl Read + Send, diff_id: &Digest, folder: &Path) -> Result<
         files.finish()
     })
     .named(&what)?;
-    aside.put_in_place()?;
+    staging.put_in_place()?;
     tree.set_last_modes().at(&folder)
-}
-
-/// The same for the layer of an image, however it is compressed.
-pub fn unpack_layer(layer: &Layer, folder: &Path) -> Result<()> {
-    unpack_blob(layer.blob.open()?, &layer.diff_id, folder)
 }
 
 /// The same for a stream that may be compressed. It is read to its end.
 pub fn unpack_blob(mut blob: impl Read + Send, diff_id: &Digest, folder: &Path) -> Result<()> {
     thread::scope(|scope| {
-        let tar = read_ahead(scope, move |pump| {
-            pump.copy(&mut decompress(&mut blob)?)?;
+        let tar = read_ahead(scope, move |producer| {
+            producer.copy(&mut decompress(&mut blob)?)?;
             io::copy(&mut blob, &mut io::sink()).map(drop)
         });
         unpack(tar.at(folder)?, diff_id, folder)

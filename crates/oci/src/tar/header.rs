@@ -7,7 +7,7 @@ use std::ops::Range;
 pub const BLOCK: usize = 512;
 /// How many zeros end an archive.
 pub const END: usize = 2 * BLOCK;
-/// The date of every entry that the exporter writes: 1980-01-01T00:00:01Z.
+/// The date of every entry of a reproducible layer: 1980-01-01T00:00:01Z.
 pub const MODIFIED: i64 = 315_532_801;
 
 const NAME: Range<usize> = 0..100;
@@ -61,12 +61,12 @@ pub(super) enum Format {
     Posix,
     /// Large numbers are binary.
     Gnu,
-    /// POSIX's magic with GNU's numbers, as in the layers that `swap` and `provide` write.
+    /// POSIX's magic with GNU's numbers, as `TarWriter` writes it.
     Mixed,
 }
 
 impl Header {
-    /// An entry with the exporter's date.
+    /// An entry that is dated [`MODIFIED`].
     pub fn new(path: &[u8], kind: Kind, mode: u32, owner: Owner) -> Self {
         Self {
             path: path.into(),

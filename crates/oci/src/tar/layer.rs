@@ -5,9 +5,9 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use tar::EntryType;
 
-use crate::blob::CHUNK;
-use crate::limits;
-use crate::tar::reader::{Guarded, Headers, each_entry};
+use crate::limits::{self, CHUNK};
+use crate::path::clean_bytes;
+use crate::tar::reader::{Guarded, Headers, Names, each_entry};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
@@ -44,17 +44,10 @@ pub fn decompress<'a>(mut reader: impl Read + 'a) -> io::Result<Box<dyn BufRead 
     })
 }
 
-/// An entry's name as an absolute path with no `.`, `..` or repeated slash.
+/// An entry's name as an absolute path with no `.`, `..` or repeated slash. The root is empty.
 pub fn absolute(name: &[u8]) -> Vec<u8> {
-    let mut parts = vec![&b""[..]];
-    for part in name.split(|byte| *byte == b'/') {
-        match part {
-            b"" | b"." => {}
-            b".." => parts.truncate((parts.len() - 1).max(1)),
-            _ => parts.push(part),
-        }
-    }
-    parts.join(&b'/')
+    let path = clean_bytes(&[b"/", name].concat());
+    if path == b"/" { Vec::new() } else { path }
 }
 
 /// Where a symbolic link at the absolute `path` leads.
@@ -85,8 +78,8 @@ pub fn walk<R: Read>(
     tar: R,
     mut visit: impl FnMut(Vec<u8>, &mut tar::Entry<Guarded<R>>) -> io::Result<()>,
 ) -> io::Result<()> {
-    each_entry(tar, Headers::Applied, |entry| {
-        visit(absolute(&entry.path_bytes()), entry)
+    each_entry(tar, Headers::Applied, |entry, names| {
+        visit(absolute(&names.path), entry)
     })
 }
 
@@ -106,13 +99,13 @@ pub enum Node {
 /// What an uncompressed layer has at each of these absolute paths. Untouched paths are left out.
 pub fn find(tar: impl Read, paths: &[Vec<u8>]) -> io::Result<BTreeMap<Vec<u8>, Node>> {
     let mut found = BTreeMap::new();
-    walk(tar, |path, entry| {
+    each_entry(tar, Headers::Applied, |entry, Names { path, target }| {
+        let path = absolute(&path);
         if let Some(tree) = whiteout(&path) {
             for hidden in paths.iter().filter(|path| is_within(path, &tree)) {
                 found.entry(hidden.clone()).or_insert(Node::NoFile);
             }
         } else if paths.contains(&path) {
-            let target = entry.link_name_bytes().unwrap_or_default().into_owned();
             let node = match entry.header().entry_type() {
                 EntryType::Symlink => Node::Symlink(target),
                 EntryType::Link => Node::HardLink(absolute(&target)),
@@ -166,6 +159,37 @@ mod tests {
         for length in [511, 512, 512 + 6] {
             assert_eq!((found(length), copied(length)), (None, None), "{length}");
         }
+    }
+
+    #[test]
+    fn a_long_name_may_hold_a_newline_and_even_a_record() {
+        use crate::tar::writer::{Fate, TarWriter};
+        use crate::tar::{Header, Kind, Owner};
+
+        let path = format!("/{}\n15 path=/other\n", "x".repeat(200)).into_bytes();
+        let target = format!("{}\nend", "y".repeat(200)).into_bytes();
+        let mut tar = Vec::new();
+        Header::new(b"/first", Kind::File { size: 1 }, 0o644, Owner::ROOT).write(&mut tar);
+        tar.extend([0; 512]);
+        let link = Kind::Symlink {
+            target: target[..].into(),
+        };
+        Header::new(&path, link, 0o777, Owner::ROOT).write(&mut tar);
+
+        let found = find(&tar[..], &[path.clone(), b"/other".to_vec()]).unwrap();
+        assert_eq!(
+            found,
+            BTreeMap::from([(path.clone(), Node::Symlink(target))])
+        );
+        let mut seen = Vec::new();
+        let note = |_: &mut TarWriter, path: &[u8], _: &tar::Header| {
+            seen.push(path.to_vec());
+            Ok(Fate::Drop)
+        };
+        TarWriter::new(&mut io::sink())
+            .rewrite(&tar[..], note)
+            .unwrap();
+        assert_eq!(seen, [b"/first".to_vec(), path]);
     }
 
     #[test]

@@ -1,14 +1,15 @@
-//! Writing and editing the small layers that `swap` and `provide` add.
+//! Writing and editing small layers.
 //!
-//! An ordinary entry has the exporter's bytes. A long or foreign name or a large ID is spelled
+//! An ordinary entry has the bytes that Go writes. A long or foreign name or a large ID is spelled
 //! otherwise, and must stay so: the diff IDs of layers that users have stored depend on it.
 
 use std::io::{self, Read, Write};
 
-use tar::{EntryType, Header, PaxExtensions};
+use tar::{EntryType, Header};
 
 use super::header::{self, BLOCK, Format, Kind, Owner};
 use super::layer::absolute;
+use super::pax::extended;
 use super::reader::{EXTENDED_HEADER, Headers, each_entry};
 use crate::limits;
 
@@ -62,7 +63,7 @@ impl<'a> TarWriter<'a> {
     ) -> io::Result<()> {
         let mut extensions = Vec::new();
         let mut held = 0;
-        each_entry(old, Headers::AsEntries, |entry| {
+        each_entry(old, Headers::AsEntries, |entry, _| {
             let header = entry.header().clone();
             let kind = header.entry_type();
             if kind.is_pax_local_extensions() || kind.is_gnu_longname() || kind.is_gnu_longlink() {
@@ -107,22 +108,9 @@ pub fn header(kind: EntryType, mode: u32, size: u64, owner: Owner) -> io::Result
     Ok(header)
 }
 
-/// The `tar` crate would refuse the absolute names that the exporter writes.
+/// The `tar` crate would refuse absolute names.
 fn converted(entry: &header::Header) -> Header {
     Header::from_byte_slice(&entry.block([b"", &entry.path, entry.target()], Format::Mixed)).clone()
-}
-
-/// What an entry's extended headers give for a PAX key. GNU's long name is its `path`.
-fn extended<'a>(extensions: &'a [(Header, Vec<u8>)], key: &str) -> Option<&'a [u8]> {
-    let mut latest_first = extensions.iter().rev();
-    latest_first.find_map(|(header, data)| match header.entry_type() {
-        EntryType::GNULongName if key == "path" => Some(data.strip_suffix(b"\0").unwrap_or(data)),
-        EntryType::XHeader => PaxExtensions::new(data)
-            .map_while(Result::ok)
-            .find(|record| record.key() == Ok(key))
-            .map(|record| record.value_bytes()),
-        _ => None,
-    })
 }
 
 #[cfg(test)]

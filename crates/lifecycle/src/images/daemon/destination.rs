@@ -2,39 +2,56 @@
 
 use cnb_oci::Digest;
 use cnb_oci::blob::Blob;
-use cnb_oci::image::Image;
+use cnb_oci::daemon::Daemon;
 use cnb_oci::image::layer::Layer;
-use cnb_oci::json::Object;
 
 use crate::cache::Staged;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::images::stored::Found;
 use crate::layer::upload::{Destination, Form, Packed};
 
-pub(super) struct Waiting<'a> {
-    pub(super) previous: Option<&'a Image>,
+pub(super) struct LoadQueue<'a> {
+    pub(super) daemon: &'a Daemon,
+    pub(super) previous: Option<&'a Found>,
     pub(super) launch_cache: Option<Staged<'a>>,
 }
 
-impl Destination for Waiting<'_> {
+impl LoadQueue<'_> {
+    /// None if the image has been pruned since it was found, so that a layer on disk is packed.
+    fn in_previous_image(&self, diff_id: &Digest) -> Result<Option<&Layer>> {
+        let Some(Found { id, image }) = self.previous else {
+            return Ok(None);
+        };
+        Ok(match image.position(diff_id) {
+            Some(at) if self.daemon.id(&format!("sha256:{id}"))?.is_some() => image.layers.get(at),
+            _ => None,
+        })
+    }
+}
+
+fn warn(error: &Error) {
+    warning!("Failed to add a layer to the launch cache: {error}");
+}
+
+impl Destination for LoadQueue<'_> {
     fn form(&self) -> Form {
         let temporary = || Form::TarIn(std::env::temp_dir());
         (self.launch_cache.as_ref()).map_or_else(temporary, Destination::form)
     }
 
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
-        let mut layers = self.previous.iter().flat_map(|image| &image.layers);
-        let Some(layer) = layers.find(|layer| layer.diff_id == *diff_id) else {
+        // The launch cache comes first, as in Go: the previous image may be gone, or squashed.
+        let cached = self.launch_cache.as_ref().map(|cache| cache.reuse(diff_id));
+        if let Some(layer) = cached.and_then(|it| it.inspect_err(warn).ok()?) {
+            return Ok(Some(layer));
+        }
+        let Some(layer) = self.in_previous_image(diff_id)? else {
             return Ok(None);
         };
-        let Some(cache) = &self.launch_cache else {
-            return Ok(Some(layer.clone()));
-        };
         // A cold cache is filled, as Go fills it, or each later build would ask the daemon again.
-        let cached = (cache.reuse(diff_id)).and_then(|it| it.map_or_else(|| cache.copy(layer), Ok));
-        Ok(Some(cached.unwrap_or_else(|error| {
-            warning!("Failed to add a layer to the launch cache: {error}");
-            layer.clone()
-        })))
+        let copied = self.launch_cache.as_ref().map(|cache| cache.copy(layer));
+        let copied = copied.and_then(|it| it.inspect_err(warn).ok());
+        Ok(Some(copied.unwrap_or_else(|| layer.clone())))
     }
 
     fn add(&self, name: &str, packed: Packed) -> Result<Layer> {
@@ -49,8 +66,8 @@ impl Destination for Waiting<'_> {
                     file,
                 },
             ) => {
-                let blob = Blob::from_file(file.into_file(), diff_id.clone(), size);
-                Ok(Layer::new(Object::new(), blob, diff_id))
+                let blob = Blob::from_file(file.into_file(), diff_id, size);
+                Ok(Layer::uncompressed(blob))
             }
         }
     }

@@ -2,17 +2,14 @@
 
 use std::io::ErrorKind;
 
-use serde_json::Value;
-
-use super::{Entry, Index, Store, Tree, is_attestation, listed_platform};
+use super::{Entry, Index, Store, Tree};
 use crate::blob::Blob;
+use crate::config::{Config, Platform};
 use crate::error::{Error, Result};
-use crate::image::config::{Config, Platform};
 use crate::image::layer::Layer;
-use crate::image::media::{self, Family};
 use crate::image::{Image, diff_ids_for};
-use crate::json::{self, Object};
 use crate::limits;
+use crate::manifest::{Descriptor, Document, ImageIndex, media};
 
 impl Tree {
     pub fn load(store: &dyn Store, manifest: &[u8]) -> Result<Self> {
@@ -74,39 +71,34 @@ impl<'a> Loader<'a> {
     fn load(&mut self, bytes: &[u8], is_attestation: bool) -> Result<Tree> {
         let stored = Blob::from_bytes(bytes);
         let what = format!("manifest {}", stored.digest);
-        let document = json::parse_object(bytes, &what)?;
-        if document.get("manifests").is_some_and(Value::is_array) {
-            return self.load_index(document, stored);
-        }
-        let Some(config) = document.get("config") else {
-            let problem = "neither an OCI nor a Docker schema 2 manifest";
-            return Err(Error::malformed(what, problem));
+        let manifest = match Document::parse(bytes, &what)? {
+            Document::Index(index) => return self.load_index(index, stored),
+            Document::Manifest(manifest) => manifest,
         };
-        let (config_descriptor, config_blob) = self.descriptor(config)?;
-        let layers = json::list(&document, &["layers"]).iter();
-        let layers: Vec<_> = layers
-            .map(|it| self.descriptor(it))
-            .collect::<Result<_>>()?;
-        if is_attestation || !media::CONFIG.is(media::media_type(&config_descriptor)) {
-            let blobs = layers.into_iter().map(|(_, blob)| blob);
+        let config_blob = self.store.blob(&manifest.config)?;
+        let blobs = manifest.layers.iter().map(|it| self.store.blob(it));
+        let mut blobs = blobs.collect::<Result<Vec<_>>>()?;
+        if is_attestation || !media::CONFIG.is(manifest.config.media_type()) {
+            blobs.push(config_blob);
             return Ok(Tree::Artifact {
                 manifest: stored,
-                blobs: blobs.chain([config_blob]).collect(),
+                blobs,
             });
         }
         let config = Config::parse(&config_blob.read(limits::DOCUMENT, "config")?)?;
-        let layers = (diff_ids_for(&config, layers.len())?.into_iter().zip(layers))
-            .map(|(diff_id, (descriptor, blob))| Layer::new(descriptor, blob, diff_id))
+        let diff_ids = diff_ids_for(&config, blobs.len())?;
+        let layers = (manifest.layers.iter().cloned().zip(blobs).zip(diff_ids))
+            .map(|((descriptor, blob), diff_id)| Layer::new(descriptor.into(), blob, diff_id))
             .collect();
         let mut image = Image::new(config_blob, config, layers);
-        image.family = Family::of(&document);
-        image.manifest = document;
+        image.family = manifest.family();
+        image.manifest = manifest.into();
         image.stored_manifest = Some(stored);
         Ok(Tree::Image(Box::new(image)))
     }
 
-    fn load_index(&mut self, document: Object, stored: Blob) -> Result<Tree> {
-        let listed = json::list(&document, &["manifests"]);
+    fn load_index(&mut self, index: ImageIndex, stored: Blob) -> Result<Tree> {
+        let listed = &index.manifests;
         let entries = match self.wanted {
             Some(platform) => self.choose(listed, platform)?.into_iter().collect(),
             None => listed
@@ -115,22 +107,21 @@ impl<'a> Loader<'a> {
                 .collect::<Result<_>>()?,
         };
         Ok(Tree::Index(Index {
-            document,
+            document: index.into(),
             stored: Some(stored),
             entries,
         }))
     }
 
     /// An entry that states no platform has to be read to learn it.
-    fn choose(&mut self, listed: &[Value], wanted: &Platform) -> Result<Option<Entry>> {
-        let stated = |value: &Value| listed_platform(value.as_object()?);
-        let mut candidates: Vec<_> = listed.iter().map(|it| (it, stated(it))).collect();
+    fn choose(&mut self, listed: &[Descriptor], wanted: &Platform) -> Result<Option<Entry>> {
+        let mut candidates: Vec<_> = listed.iter().map(|it| (it, it.platform())).collect();
         candidates.retain(|(_, platform)| platform.as_ref().is_none_or(|it| it.matches(wanted)));
         if !wanted.variant.is_empty() {
             candidates.sort_by_key(|(_, platform)| platform.as_ref() != Some(wanted));
         }
-        for (value, platform) in candidates {
-            let entry = self.entry(value)?;
+        for (descriptor, platform) in candidates {
+            let entry = self.entry(descriptor)?;
             let suits =
                 |image: &&Image| platform.is_some() || image.config.platform().matches(wanted);
             if entry.tree.images().iter().any(suits) {
@@ -140,26 +131,22 @@ impl<'a> Loader<'a> {
         Ok(None)
     }
 
-    fn entry(&mut self, value: &Value) -> Result<Entry> {
+    fn entry(&mut self, descriptor: &Descriptor) -> Result<Entry> {
         self.remaining = self.remaining.checked_sub(1).ok_or_else(|| {
             let limit = limits::MANIFEST_COUNT;
             Error::Refused(format!("the index lists more than {limit} manifests"))
         })?;
-        let (descriptor, manifest) = self.descriptor(value)?;
-        let is_attestation = listed_platform(&descriptor).is_some_and(|it| is_attestation(&it));
+        let manifest = self.store.blob(descriptor)?;
         let bytes = self.store.manifest(&manifest);
-        let tree = match bytes.and_then(|bytes| self.load(&bytes, is_attestation)) {
+        let tree = match bytes.and_then(|bytes| self.load(&bytes, descriptor.is_attestation())) {
             Err(Error::Missing(_)) => Tree::Absent { manifest },
             Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => {
                 Tree::Absent { manifest }
             }
             tree => tree?,
         };
+        let descriptor = descriptor.clone().into();
         Ok(Entry { descriptor, tree })
-    }
-
-    fn descriptor(&self, value: &Value) -> Result<(Object, Blob)> {
-        media::read_descriptor(value, |digest| self.store.origin(digest))
     }
 }
 

@@ -9,6 +9,7 @@ use tar::{EntryType, Header};
 
 use super::read_ahead::fill;
 use crate::limits;
+use crate::tar::pax::{decimal, take_record};
 
 const BLOCK: u64 = 512;
 /// No system call takes a longer path.
@@ -168,21 +169,6 @@ impl Extended {
         }
         Ok(())
     }
-}
-
-/// A record is `LENGTH key=value\n`, where the length counts all of it.
-fn take_record<'a>(records: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
-    let space = memchr::memchr(b' ', records)?;
-    let length = decimal(&records[..space])?.try_into().ok()?;
-    let (record, rest) = records.split_at_checked(length)?;
-    *records = rest;
-    let pair = record.get(space + 1..)?.strip_suffix(b"\n")?;
-    let equals = memchr::memchr(b'=', pair)?;
-    Some((&pair[..equals], &pair[equals + 1..]))
-}
-
-fn decimal(digits: &[u8]) -> Option<u64> {
-    str::from_utf8(digits).ok()?.parse().ok()
 }
 
 fn to_nul(mut text: Vec<u8>) -> Vec<u8> {

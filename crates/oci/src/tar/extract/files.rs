@@ -11,7 +11,7 @@ use nix::fcntl::{OFlag, openat};
 use nix::sys::stat::{Mode, fchmod};
 
 use super::entries::Entries;
-use super::staging::Aside;
+use super::staging::Staging;
 use crate::threads;
 
 /// A larger file is written straight from the stream: its time goes to copying, not to the call.
@@ -36,7 +36,7 @@ struct Small {
 
 pub(super) struct Files<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
-    aside: &'env Aside,
+    staging: &'env Staging,
     batch: Batch,
     /// Started by the first full batch, so that a small layer needs none.
     workers: Option<Workers<'scope>>,
@@ -50,10 +50,10 @@ struct Workers<'scope> {
 }
 
 impl<'scope, 'env> Files<'scope, 'env> {
-    pub(super) fn new(scope: &'scope Scope<'scope, 'env>, aside: &'env Aside) -> Self {
+    pub(super) fn new(scope: &'scope Scope<'scope, 'env>, staging: &'env Staging) -> Self {
         Self {
             scope,
-            aside,
+            staging,
             batch: Batch::default(),
             workers: None,
         }
@@ -68,8 +68,8 @@ impl<'scope, 'env> Files<'scope, 'env> {
         entries: &mut Entries<impl BufRead>,
     ) -> io::Result<()> {
         if size > SMALL {
-            let named = |error| self.aside.failure(path, error);
-            let mut file = create(self.aside, path, mode).map_err(named)?;
+            let named = |error| self.staging.failure(path, error);
+            let mut file = create(self.staging, path, mode).map_err(named)?;
             entries.content(|piece| file.write_all(piece).map_err(named))?;
             return close(file).map_err(named);
         }
@@ -91,20 +91,20 @@ impl<'scope, 'env> Files<'scope, 'env> {
     }
 
     fn hand_on(&mut self) -> io::Result<()> {
-        let start = || Workers::start(self.scope, self.aside);
+        let start = || Workers::start(self.scope, self.staging);
         let workers = self.workers.get_or_insert_with(start);
         self.batch = match workers.queue.try_send(std::mem::take(&mut self.batch)) {
             Ok(()) => (workers.done.try_recv()).unwrap_or_else(|_| Ok(Batch::default()))?,
             // Lending a hand beats waiting, and on one core there are no workers.
             Err(TrySendError::Full(batch) | TrySendError::Disconnected(batch)) => {
-                batch.write(self.aside)?
+                batch.write(self.staging)?
             }
         };
         Ok(())
     }
 
     pub(super) fn finish(self) -> io::Result<()> {
-        self.batch.write(self.aside)?;
+        self.batch.write(self.staging)?;
         let Some(workers) = self.workers else {
             return Ok(());
         };
@@ -117,14 +117,14 @@ impl<'scope, 'env> Files<'scope, 'env> {
 }
 
 impl<'scope> Workers<'scope> {
-    fn start<'env>(scope: &'scope Scope<'scope, 'env>, aside: &'env Aside) -> Self {
+    fn start<'env>(scope: &'scope Scope<'scope, 'env>, staging: &'env Staging) -> Self {
         let count = (threads::cores() - 1).min(MOST_WORKERS);
         let (queue, batches) = mpsc::sync_channel(2 * count);
         let (report, done) = mpsc::channel();
         let batches = Arc::new(Mutex::new(batches));
         let threads = (0..count).filter_map(|_| {
             let (batches, report) = (Arc::clone(&batches), report.clone());
-            let work = move || work(aside, &batches, &report);
+            let work = move || work(staging, &batches, &report);
             Builder::new().spawn_scoped(scope, work).ok()
         });
         Self {
@@ -135,10 +135,10 @@ impl<'scope> Workers<'scope> {
     }
 }
 
-fn work(aside: &Aside, batches: &Mutex<Receiver<Batch>>, report: &Sender<io::Result<Batch>>) {
+fn work(staging: &Staging, batches: &Mutex<Receiver<Batch>>, report: &Sender<io::Result<Batch>>) {
     let next = || batches.lock().ok()?.recv().ok();
     while let Some(batch) = next() {
-        if report.send(batch.write(aside)).is_err() {
+        if report.send(batch.write(staging)).is_err() {
             return;
         }
     }
@@ -146,13 +146,13 @@ fn work(aside: &Aside, batches: &Mutex<Receiver<Batch>>, report: &Sender<io::Res
 
 impl Batch {
     /// Gives the batch back empty, for its buffers.
-    fn write(mut self, aside: &Aside) -> io::Result<Self> {
+    fn write(mut self, staging: &Staging) -> io::Result<Self> {
         for small in self.files.drain(..) {
             let path = &self.bytes[small.path];
-            create(aside, path, small.mode)
+            create(staging, path, small.mode)
                 .and_then(|mut file| file.write_all(&self.bytes[small.content]).map(|()| file))
                 .and_then(close)
-                .map_err(|error| aside.failure(path, error))?;
+                .map_err(|error| staging.failure(path, error))?;
         }
         self.bytes.clear();
         Ok(self)
@@ -162,11 +162,11 @@ impl Batch {
 /// `O_EXCL` follows no link, and refuses a name that the tar has twice, in whatever order the
 /// threads run. The mode is set before the content, as in Go, so the kernel takes the
 /// set-user-ID bit away in the same cases.
-fn create(aside: &Aside, path: &[u8], mode: u32) -> io::Result<File> {
+fn create(staging: &Staging, path: &[u8], mode: u32) -> io::Result<File> {
     let flags = OFlag::O_WRONLY | OFlag::O_CREAT | OFlag::O_EXCL | OFlag::O_CLOEXEC;
     let wanted = Mode::from_bits_truncate(mode);
-    let file = openat(&aside.folder, path, flags, wanted)?;
-    if mode & aside.mask != 0 {
+    let file = openat(&staging.folder, path, flags, wanted)?;
+    if mode & staging.mask != 0 {
         fchmod(&file, wanted)?;
     }
     Ok(file.into())

@@ -11,13 +11,13 @@ const BUFFERS_AHEAD: usize = 4;
 type Message = io::Result<Vec<u8>>;
 
 /// The producer's end.
-pub(super) struct Pump {
+pub(super) struct Producer {
     full: SyncSender<Message>,
     spent: Receiver<Vec<u8>>,
 }
 
 /// The reader's end. It reports the end of the stream only if the producer succeeded.
-pub(super) struct Ahead {
+pub(super) struct ReadAhead {
     full: Receiver<Message>,
     spent: Sender<Vec<u8>>,
     buffer: Vec<u8>,
@@ -27,18 +27,18 @@ pub(super) struct Ahead {
 
 pub(super) fn read_ahead<'scope>(
     scope: &'scope Scope<'scope, '_>,
-    produce: impl FnOnce(&Pump) -> io::Result<()> + Send + 'scope,
-) -> io::Result<Ahead> {
+    produce: impl FnOnce(&Producer) -> io::Result<()> + Send + 'scope,
+) -> io::Result<ReadAhead> {
     let (send_full, full) = mpsc::sync_channel(BUFFERS_AHEAD);
     let (spent, take_spent) = mpsc::channel();
     Builder::new().spawn_scoped(scope, move || {
-        let pump = Pump {
+        let producer = Producer {
             full: send_full,
             spent: take_spent,
         };
-        let _ = pump.full.send(produce(&pump).map(|()| Vec::new()));
+        let _ = producer.full.send(produce(&producer).map(|()| Vec::new()));
     })?;
-    Ok(Ahead {
+    Ok(ReadAhead {
         full,
         spent,
         buffer: Vec::new(),
@@ -47,7 +47,7 @@ pub(super) fn read_ahead<'scope>(
     })
 }
 
-impl Pump {
+impl Producer {
     pub(super) fn copy(&self, source: &mut impl Read) -> io::Result<()> {
         loop {
             let buffer = self.spent.try_recv().ok().filter(|it| it.len() == BUFFER);
@@ -78,7 +78,7 @@ pub(super) fn fill(source: &mut impl Read, buffer: &mut [u8]) -> io::Result<usiz
     Ok(length)
 }
 
-impl BufRead for Ahead {
+impl BufRead for ReadAhead {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.position == self.buffer.len() && !self.ended {
             let next = self.full.recv().map_err(io::Error::other)??;
@@ -94,7 +94,7 @@ impl BufRead for Ahead {
     }
 }
 
-impl Read for Ahead {
+impl Read for ReadAhead {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);

@@ -14,7 +14,7 @@ const PREFIX: &str = ".aside-";
 const SET_GROUP_ID: u32 = 0o2000;
 
 /// Stands in for the target's parent. It is removed when dropped.
-pub(super) struct Aside {
+pub(super) struct Staging {
     path: PathBuf,
     name: PathBuf,
     /// The target's parent.
@@ -26,7 +26,7 @@ pub(super) struct Aside {
     pub(super) inherited: u32,
 }
 
-impl Aside {
+impl Staging {
     pub(super) fn beside(target: &Path) -> Result<Self> {
         let (Some(home), Some(name)) = (target.parent(), target.file_name()) else {
             return Err(Error::malformed(target.display(), "not a folder's name"));
@@ -70,7 +70,7 @@ impl Aside {
     }
 }
 
-impl Drop for Aside {
+impl Drop for Staging {
     fn drop(&mut self) {
         let _ = remove_tree(&self.path);
     }

@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use tar::EntryType::{self, Char, Directory, Fifo, Link, Regular, Symlink, XHeader};
 
 use super::*;
+use crate::image::layer::Layer;
 
 /// A tar for `HOME/layer`, beside which lies `HOME/outside`.
 struct Trial {
@@ -231,10 +232,10 @@ fn a_compressed_layer_must_match_both_its_digests() {
     let descriptor = crate::json::Object::new();
     let mut layer = Layer::new(descriptor, blob, Digest::of(&trial.tar));
     let right = std::mem::replace(&mut layer.blob.digest, Digest::of(b""));
-    assert!(unpack_layer(&layer, &trial.path("layer")).is_err());
+    assert!(layer.unpack(&trial.path("layer")).is_err());
     assert_eq!(trial.names_in(""), ["outside"]);
     layer.blob.digest = right;
-    unpack_layer(&layer, &trial.path("layer")).unwrap();
+    layer.unpack(&trial.path("layer")).unwrap();
     assert_eq!(fs::read(trial.path("layer/file")).unwrap(), b"content");
 }
 

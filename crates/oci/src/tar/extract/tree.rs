@@ -13,14 +13,14 @@ use nix::sys::stat::{FchmodatFlags, Mode, fchmodat, fstatat, mkdirat};
 use nix::unistd::{mkfifoat, symlinkat};
 use tempfile::SpooledTempFile;
 
-use super::staging::Aside;
+use super::staging::Staging;
 use crate::tar::layer::is_within;
 
 /// A longer list of folders goes to a temporary file. In Go's module cache, all are read-only.
 const LIST_IN_MEMORY: usize = 1 << 20;
 
 pub(super) struct Tree<'a> {
-    aside: &'a Aside,
+    staging: &'a Staging,
     /// The last folder that was seen, with all its parents.
     known: Vec<u8>,
     /// Modes that would hinder the writing, each with its folder's path and a NUL.
@@ -28,9 +28,9 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(aside: &'a Aside) -> Self {
+    pub(super) fn new(staging: &'a Staging) -> Self {
         Self {
-            aside,
+            staging,
             known: Vec::new(),
             last_modes: SpooledTempFile::new(LIST_IN_MEMORY),
         }
@@ -43,8 +43,8 @@ impl<'a> Tree<'a> {
         }
         for slash in memchr::memchr_iter(b'/', path) {
             if !is_within(&self.known, &path[..slash]) {
-                let plain = 0o777 & !self.aside.mask;
-                self.enter(&path[..slash], plain | self.aside.inherited)?;
+                let plain = 0o777 & !self.staging.mask;
+                self.enter(&path[..slash], plain | self.staging.inherited)?;
             }
         }
         Ok(())
@@ -57,27 +57,28 @@ impl<'a> Tree<'a> {
 
     pub(super) fn make_link(&mut self, path: &[u8], target: &[u8]) -> io::Result<()> {
         self.make_parents(path)?;
-        symlinkat(target, &self.aside.folder, path).map_err(|error| self.aside.failure(path, error))
+        symlinkat(target, &self.staging.folder, path)
+            .map_err(|error| self.staging.failure(path, error))
     }
 
     pub(super) fn make_pipe(&mut self, path: &[u8], mode: u32) -> io::Result<()> {
         self.make_parents(path)?;
-        mkfifoat(&self.aside.folder, path, Mode::S_IRUSR)
-            .and_then(|()| set_mode(&self.aside.folder, path, mode))
-            .map_err(|error| self.aside.failure(path, error))
+        mkfifoat(&self.staging.folder, path, Mode::S_IRUSR)
+            .and_then(|()| set_mode(&self.staging.folder, path, mode))
+            .map_err(|error| self.staging.failure(path, error))
     }
 
     /// As in Go, a folder that exists keeps its mode.
     fn enter(&mut self, path: &[u8], mode: u32) -> io::Result<()> {
-        let (aside, writable) = (self.aside, mode & 0o777 | 0o700);
-        let outcome = match mkdirat(&aside.folder, path, Mode::from_bits_truncate(writable)) {
-            Ok(()) if writable & aside.mask == 0 => Ok(true),
-            Ok(()) => set_mode(&aside.folder, path, writable | aside.inherited).map(|()| true),
-            Err(Errno::EEXIST) => check_is_folder(&aside.folder, path).map(|()| false),
+        let (staging, writable) = (self.staging, mode & 0o777 | 0o700);
+        let outcome = match mkdirat(&staging.folder, path, Mode::from_bits_truncate(writable)) {
+            Ok(()) if writable & staging.mask == 0 => Ok(true),
+            Ok(()) => set_mode(&staging.folder, path, writable | staging.inherited).map(|()| true),
+            Err(Errno::EEXIST) => check_is_folder(&staging.folder, path).map(|()| false),
             Err(error) => Err(error),
         };
-        let is_new = outcome.map_err(|error| aside.failure(path, error))?;
-        if is_new && mode != writable | aside.inherited {
+        let is_new = outcome.map_err(|error| staging.failure(path, error))?;
+        if is_new && mode != writable | staging.inherited {
             let record = [&mode.to_le_bytes(), path, b"\0"].concat();
             self.last_modes.write_all(&record)?;
         }
@@ -87,7 +88,7 @@ impl<'a> Tree<'a> {
 
     /// Called once the tree is in place: a read-only folder cannot move to another parent.
     pub(super) fn set_last_modes(mut self) -> io::Result<()> {
-        let home = File::open(&self.aside.home)?;
+        let home = File::open(&self.staging.home)?;
         self.last_modes.rewind()?;
         let mut list = BufReader::new(self.last_modes);
         while !list.fill_buf()?.is_empty() {
@@ -96,7 +97,7 @@ impl<'a> Tree<'a> {
             list.read_until(0, &mut path)?;
             path.pop();
             set_mode(&home, &path, u32::from_le_bytes(mode))
-                .map_err(|error| self.aside.failure(&path, error))?;
+                .map_err(|error| self.staging.failure(&path, error))?;
         }
         Ok(())
     }

@@ -7,29 +7,21 @@ use std::io;
 use serde_json::{Value, json};
 use tar::EntryType;
 
+use super::roots::{IMAGE_NAME, Listing};
 use crate::blob::Blob;
-use crate::digest::Digest;
+use crate::config::Platform;
 use crate::error::{Error, Result};
 use crate::image::Image;
-use crate::image::config::Platform;
 use crate::image::encode::encode;
-use crate::image::media::{self, Family};
 use crate::image::tree::Tree;
-use crate::json::{self, Object};
-use crate::place::Reference;
-use crate::reference::DOCKER_HUB;
+use crate::json;
+use crate::limits::CHUNK;
+use crate::manifest::media::Family;
+use crate::manifest::{Descriptor, ImageIndex, REF_NAME};
+use crate::reference::{DOCKER_HUB, Reference};
 use crate::tar::Owner;
 use crate::tar::docker_archive::{INDEX, LAYOUT, LAYOUT_VERSION, MANIFEST, blob_name};
 use crate::tar::writer::header;
-
-pub(crate) const IMAGE_NAME: [&str; 2] = ["annotations", "io.containerd.image.name"];
-pub(crate) const REF_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
-
-/// What an archive holds under some names: an image, or an index of several platforms.
-pub struct Tagged {
-    pub tree: Tree,
-    pub tags: Vec<String>,
-}
 
 pub(crate) struct Item {
     pub(crate) tags: Vec<String>,
@@ -43,16 +35,9 @@ enum Content {
 
 /// Content as an OCI layout keeps it.
 pub(crate) struct Stored {
-    pub(crate) descriptor: Object,
+    pub(crate) descriptor: Descriptor,
     pub(crate) blobs: Vec<Blob>,
     pub(crate) listing: Option<Listing>,
-}
-
-/// One image, as `manifest.json` gives it.
-#[derive(Clone)]
-pub(crate) struct Listing {
-    pub(crate) config: Digest,
-    pub(crate) layers: Vec<Digest>,
 }
 
 impl Item {
@@ -88,7 +73,7 @@ impl Stored {
         let listed = (tree.image_for(platform).ok()).or_else(|| tree.images().first().copied());
         let encoded = encode(tree, None)?;
         let root = encoded.root;
-        let descriptor = media::describe(Object::new(), root.media_type, &root.blob);
+        let descriptor = root.descriptor();
         let manifests = encoded.children.into_iter().chain([root]).map(|it| it.blob);
         Ok(Self {
             descriptor,
@@ -118,9 +103,8 @@ pub(crate) fn write(output: &mut File, items: Vec<Item>) -> io::Result<()> {
         }
     }
     if is_layout {
-        let media_type = media::INDEX.name(Family::Oci);
-        let index = json!({"schemaVersion": 2, "mediaType": media_type, "manifests": writer.roots});
-        writer.text(INDEX, &json::encode(&index))?;
+        let index = ImageIndex::new(Family::Oci, std::mem::take(&mut writer.roots));
+        writer.text(INDEX, &index.encode())?;
         writer.text(LAYOUT, LAYOUT_VERSION)?;
     }
     writer.text(MANIFEST, &json::encode(&writer.contents))?;
@@ -131,7 +115,7 @@ struct Writer<'a> {
     tar: tar::Builder<&'a mut File>,
     written: HashSet<String>,
     contents: Vec<Value>,
-    roots: Vec<Object>,
+    roots: Vec<Descriptor>,
 }
 
 impl Writer<'_> {
@@ -162,8 +146,8 @@ impl Writer<'_> {
         }
         for tag in tags {
             let (name, mut root) = (Reference::parse(tag)?, stored.descriptor.clone());
-            json::set(&mut root, &IMAGE_NAME, in_full(&name));
-            json::set(&mut root, &REF_NAME, name.tag_or_latest());
+            root.set_annotation(IMAGE_NAME, &in_full(&name));
+            root.set_annotation(REF_NAME, name.tag_or_latest());
             self.roots.push(root);
         }
         Ok(())
@@ -210,7 +194,7 @@ fn in_full(name: &Reference) -> String {
 
 /// Copies in large pieces, and keeps a full disk from being blamed on the layer.
 fn copy_out(content: &mut dyn io::Read, output: &mut dyn io::Write) -> io::Result<()> {
-    let mut buffer = vec![0; crate::blob::CHUNK];
+    let mut buffer = vec![0; CHUNK];
     loop {
         match content.read(&mut buffer)? {
             0 => return Ok(()),

@@ -10,7 +10,7 @@ use crate::json::{self, Object};
 
 const WHAT: &str = "the image's config";
 const DIFF_IDS: [&str; 2] = ["rootfs", "diff_ids"];
-/// The time that the exporter gives to everything it writes.
+/// The time of everything in a reproducible image.
 pub const CREATED: &str = "1980-01-01T00:00:01Z";
 
 #[derive(Clone, PartialEq)]

@@ -1,22 +1,22 @@
-//! An image that is drawn on but not changed, such as a run image.
+//! A name resolved once, for an image that is drawn on but not changed, such as a base image.
 
 use super::Place;
 use super::transfer::Source;
+use crate::config::Platform;
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::image::Image;
-use crate::image::config::Platform;
 use crate::image::tree::{Store, Tree};
 use crate::layout::Layout;
-use crate::memo::Memo;
 use crate::registry::{Registries, Repository};
+use crate::sync::OnceMap;
 
 /// What a name stood for when it was opened. Of an index, only the platforms asked for are read.
-pub struct Offer {
+pub struct Resolved {
     pub place: Place,
     pub digest: Digest,
     root: Root,
-    chosen: Memo<String, Image>,
+    chosen: OnceMap<String, Image>,
 }
 
 enum Root {
@@ -25,7 +25,7 @@ enum Root {
     Whole(Tree),
 }
 
-impl Offer {
+impl Resolved {
     pub fn open(place: &Place, registries: &Registries) -> Result<Self> {
         let (digest, root) = match place {
             Place::Registry(name) => {
@@ -47,7 +47,7 @@ impl Offer {
             place: place.clone(),
             digest,
             root,
-            chosen: Memo::default(),
+            chosen: OnceMap::default(),
         })
     }
 

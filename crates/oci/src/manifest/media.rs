@@ -1,10 +1,5 @@
-//! Docker's and OCI's names for the same things, and descriptors that carry them.
+//! Docker's and OCI's names for the same things.
 
-use serde_json::Value;
-
-use crate::blob::{Blob, Origin};
-use crate::digest::Digest;
-use crate::error::{Error, Result};
 use crate::json::{self, Object};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,35 +86,4 @@ pub fn media_type(object: &Object) -> &str {
 /// The `Accept` header for a manifest or an index of either family.
 pub fn accepted() -> String {
     [MANIFEST.oci, MANIFEST.docker, INDEX.oci, INDEX.docker].join(", ")
-}
-
-/// Reads a descriptor, and the blob it stands for.
-pub fn read_descriptor(
-    value: &Value,
-    origin: impl FnOnce(&Digest) -> Origin,
-) -> Result<(Object, Blob)> {
-    const WHAT: &str = "a descriptor";
-    let digest = json::digest(&value["digest"], WHAT)?;
-    let (Some(descriptor), Some(size)) = (value.as_object(), value["size"].as_u64()) else {
-        return Err(Error::malformed(WHAT, format!("{digest} has no size")));
-    };
-    let blob = Blob {
-        origin: origin(&digest),
-        digest,
-        size,
-    };
-    Ok((descriptor.clone(), blob))
-}
-
-/// Points a descriptor at `blob`, keeping its other keys.
-pub fn describe(mut descriptor: Object, media_type: &str, blob: &Blob) -> Object {
-    if json::text(&descriptor, &["digest"]) != Some(blob.digest.as_str()) {
-        // Both hold or locate the old content.
-        json::remove(&mut descriptor, &["data"]);
-        json::remove(&mut descriptor, &["urls"]);
-    }
-    json::set(&mut descriptor, &["mediaType"], media_type);
-    json::set(&mut descriptor, &["size"], blob.size);
-    json::set(&mut descriptor, &["digest"], blob.digest.as_str());
-    descriptor
 }
