@@ -1,7 +1,6 @@
 //! Where images live, spelt as skopeo spells it.
 
 pub mod resolved;
-pub(crate) mod side_by_side;
 pub mod transfer;
 
 use std::ffi::OsStr;
