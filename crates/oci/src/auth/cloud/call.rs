@@ -23,13 +23,18 @@ const FIXED_ADDRESSES: [IpAddr; 6] = [
     IpAddr::V6(Ipv6Addr::new(0xfd20, 0xce, 0, 0, 0, 0, 0, 0x254)),
 ];
 
-pub(super) const FORM: &str = "application/x-www-form-urlencoded";
+const FORM: &str = "application/x-www-form-urlencoded";
 
-/// How long a service that has not answered yet is waited for. Each stays under a second.
+/// For a service that may not be there, while the images may be public.
+pub(super) const BRIEF_WAIT: Duration = Duration::from_millis(800);
+pub(super) const FULL_WAIT: Duration = Duration::from_secs(15);
+
+/// How long a service that has not answered yet is waited for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Patience {
-    /// The settings name it, so it gets longer once the registry has asked for a login.
-    Expected,
+    /// The settings name it. It gets this long once the registry wants a login, and before that
+    /// the brief wait.
+    Expected(Duration),
     /// It exists only on a cloud's own machines, and there it answers at once.
     Probe(Duration),
 }
@@ -51,7 +56,7 @@ impl Call {
             url,
             headers: Vec::new(),
             body: String::new(),
-            patience: Patience::Expected,
+            patience: Patience::Expected(FULL_WAIT),
             tls: None,
         }
     }
@@ -76,6 +81,11 @@ impl Call {
 
     pub(super) fn probing(self, wait: Duration) -> Self {
         let patience = Patience::Probe(wait);
+        Self { patience, ..self }
+    }
+
+    pub(super) fn expecting(self, wait: Duration) -> Self {
+        let patience = Patience::Expected(wait);
         Self { patience, ..self }
     }
 

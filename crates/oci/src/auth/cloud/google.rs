@@ -11,11 +11,11 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use self::key_file::KeyFile;
 use self::token::Token;
-use super::call::{Call, METADATA_SERVICE, below, endpoint};
+use super::call::{BRIEF_WAIT, Call, METADATA_SERVICE, below, endpoint};
 use super::environment::Environment;
 use super::login::Login;
 use super::provider::Provider;
-use super::session::{BRIEF_WAIT, Session};
+use super::session::Session;
 use crate::auth::credential::Credential;
 use crate::net::http::Url;
 

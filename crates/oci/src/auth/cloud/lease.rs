@@ -30,6 +30,7 @@ pub(super) struct Lease {
     was_asked: bool,
     /// The registry has refused what `answer` holds.
     is_refused: bool,
+    was_ever_refused: bool,
     renew_at: Option<Instant>,
     rest_until: Option<Instant>,
 }
@@ -41,11 +42,12 @@ impl Lease {
 
     pub(super) fn refused(&mut self) {
         self.is_refused = true;
+        self.was_ever_refused = true;
     }
 
     /// Until a registry refuses a request, its images may be public.
     pub(super) fn is_needed(&self) -> bool {
-        self.is_refused
+        self.was_ever_refused
     }
 
     pub(super) fn is_due(&self, now: Instant) -> bool {
@@ -118,6 +120,8 @@ mod tests {
         }
         lease.refused();
         assert!(lease.is_due(start) && lease.is_needed());
+        issue(&mut lease, start, None);
+        assert!(!lease.is_due(start) && lease.is_needed());
     }
 
     #[test]

@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustls::ClientConfig;
 use serde_json::Value;
 
-use super::call::{self, Call, Patience};
+use super::call::{self, BRIEF_WAIT, Call, FULL_WAIT, Patience};
 use super::files::TokenFiles;
 use super::reason;
 use crate::error::Error;
@@ -17,9 +17,6 @@ use crate::memo::{Memo, lock};
 use crate::net::http::{Body, Client, Method, Request, StatusCode, Waits};
 use crate::net::tls::Trust;
 
-/// For a service that may not be there, while the images may be public.
-pub(super) const BRIEF_WAIT: Duration = Duration::from_millis(800);
-const FULL_WAIT: Duration = Duration::from_secs(15);
 /// Before each further attempt at a service that is busy.
 const PAUSES: [Duration; 2] = [Duration::from_millis(150), Duration::from_millis(450)];
 /// Passing faults that Amazon reports with a 400.
@@ -38,7 +35,7 @@ pub(super) struct Services {
 pub(super) struct Session<'a> {
     services: &'a Services,
     token_files: &'a TokenFiles,
-    /// The registry has refused to do without a new login.
+    /// The registry has refused a request, so its images are not all public.
     pub(super) is_needed: bool,
     secrets: Vec<String>,
 }
@@ -155,9 +152,9 @@ impl<'a> Session<'a> {
         let presence = lock(&self.services.presence).get(&service).cloned();
         let wait = match (presence, call.patience) {
             (Some(Ok(())), _) => FULL_WAIT,
-            (_, Patience::Expected) if self.is_needed => FULL_WAIT,
+            (_, Patience::Expected(wait)) if self.is_needed => wait,
             (Some(Err(absence)), _) => return Err(absence),
-            (None, Patience::Expected) => BRIEF_WAIT,
+            (None, Patience::Expected(_)) => BRIEF_WAIT,
             (None, Patience::Probe(wait)) => wait,
         };
         let reply = self.persist(call, wait);
@@ -179,7 +176,7 @@ impl<'a> Session<'a> {
     fn persist(&self, call: &Call, wait: Duration) -> Result<Reply, Error> {
         let mut pauses = PAUSES
             .iter()
-            .filter(|_| call.patience == Patience::Expected);
+            .filter(|_| matches!(call.patience, Patience::Expected(_)));
         loop {
             let reply = self.services.send(call, wait);
             let may_pass = match &reply {

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::keys::Keys;
 use super::profiles::Profiles;
-use crate::auth::cloud::call::{Call, METADATA_SERVICE, below, endpoint};
+use crate::auth::cloud::call::{BRIEF_WAIT, Call, METADATA_SERVICE, below, endpoint};
 use crate::auth::cloud::environment::Environment;
-use crate::auth::cloud::session::{BRIEF_WAIT, Session};
+use crate::auth::cloud::session::Session;
 use crate::auth::cloud::{login, reason};
 use crate::net::http::{Method, StatusCode, Url};
 
@@ -15,6 +15,7 @@ const IPV6_SERVICE: &str = "http://[fd00:ec2::254]";
 const ROLES: &str = "latest/meta-data/iam/security-credentials/";
 /// Go's. The rest of the brief wait is for version 1.
 const TOKEN_WAIT: Duration = Duration::from_millis(500);
+const SECOND_TOKEN_WAIT: Duration = Duration::from_secs(2);
 
 pub(super) struct Imds {
     url: Url,
@@ -94,7 +95,7 @@ impl Imds {
         }
         // So it is there, and was slow or busy, or its answer does not reach this far.
         let token = if session.is_needed {
-            session.text(&put())
+            session.text(&put().expecting(SECOND_TOKEN_WAIT))
         } else {
             Err(problem)
         };

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::clouds::Endpoints;
-use crate::auth::cloud::call::{Call, METADATA_SERVICE, below, endpoint};
+use crate::auth::cloud::call::{BRIEF_WAIT, Call, METADATA_SERVICE, below, endpoint};
 use crate::auth::cloud::environment::Environment;
 use crate::auth::cloud::login::required;
-use crate::auth::cloud::session::{BRIEF_WAIT, Session};
+use crate::auth::cloud::session::Session;
 use crate::net::http::Url;
 
 pub(super) const TENANT: &str = "AZURE_TENANT_ID";
