@@ -3,7 +3,7 @@
 use std::env;
 use std::io::{self, Write};
 
-use cnb_oci::registry::{Names, Network, Options, Registries};
+use cnb_oci::registry::{Cloud, Names, Network, Options, Registries};
 
 const AUTH: &str = "CNB_REGISTRY_AUTH";
 
@@ -18,6 +18,7 @@ pub(crate) fn with(network: Network) -> Registries {
             ca_setting: Some("--ca-file"),
         },
         auth_headers: env::var_os(AUTH).map(|it| it.to_string_lossy().into_owned()),
+        skipped_clouds: Cloud::named_by_variables("CNB_REGISTRY_AUTH_KEYCHAIN_SKIP_"),
         warn: |text| drop(writeln!(io::stderr(), "warning: {text}")),
         ..Options::default()
     })

@@ -24,8 +24,8 @@ pub(crate) use self::lease::Answer;
 use self::lease::Lease;
 use self::provider::{Cloud, Provider};
 use self::session::{Services, Session};
-use crate::memo::lock;
 use crate::net::tls::Trust;
+use crate::sync::lock;
 
 type Settings = Result<Box<dyn Provider>, String>;
 

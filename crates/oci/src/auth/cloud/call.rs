@@ -26,7 +26,7 @@ const FIXED_ADDRESSES: [IpAddr; 6] = [
 const FORM: &str = "application/x-www-form-urlencoded";
 
 /// For a service that may not be there, while the images may be public.
-pub(super) const BRIEF_WAIT: Duration = Duration::from_millis(800);
+pub(super) const BRIEF_WAIT: Duration = Duration::from_millis(750);
 pub(super) const FULL_WAIT: Duration = Duration::from_secs(15);
 
 /// How long a service that has not answered yet is waited for.

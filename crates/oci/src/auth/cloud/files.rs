@@ -10,7 +10,7 @@ use std::sync::{Mutex, OnceLock};
 use serde_json::Value;
 
 use crate::json;
-use crate::memo::lock;
+use crate::sync::lock;
 use crate::text::without_bom;
 
 const LARGEST: u64 = 1 << 20;

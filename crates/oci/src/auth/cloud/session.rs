@@ -13,9 +13,9 @@ use super::files::TokenFiles;
 use super::reason;
 use crate::error::Error;
 use crate::json;
-use crate::memo::{Memo, lock};
 use crate::net::http::{Body, Client, Method, Request, StatusCode, Waits};
 use crate::net::tls::Trust;
+use crate::sync::{OnceMap, lock};
 
 /// Before each further attempt at a service that is busy.
 const PAUSES: [Duration; 2] = [Duration::from_millis(150), Duration::from_millis(450)];
@@ -27,7 +27,7 @@ pub(super) struct Services {
     trust: Arc<Trust>,
     user_agent: String,
     /// By host. Kept, since only root may be able to read its certificates.
-    tls: Memo<String, Arc<ClientConfig>>,
+    tls: OnceMap<String, Arc<ClientConfig>>,
     /// Whether each service has ever answered, or else how it failed to.
     presence: Mutex<HashMap<String, Result<(), String>>>,
 }
@@ -50,7 +50,7 @@ impl Services {
         Self {
             trust,
             user_agent: user_agent.to_owned(),
-            tls: Memo::default(),
+            tls: OnceMap::default(),
             presence: Mutex::default(),
         }
     }

@@ -13,8 +13,8 @@ use crate::net::http::{Method, StatusCode, Url};
 const DISABLED: &str = "AWS_EC2_METADATA_DISABLED";
 const IPV6_SERVICE: &str = "http://[fd00:ec2::254]";
 const ROLES: &str = "latest/meta-data/iam/security-credentials/";
-/// Go's. The rest of the brief wait is for version 1.
-const TOKEN_WAIT: Duration = Duration::from_millis(500);
+/// About Go's. The rest of the brief wait is for version 1.
+const TOKEN_WAIT: Duration = Duration::from_millis(450);
 const SECOND_TOKEN_WAIT: Duration = Duration::from_secs(2);
 
 pub(super) struct Imds {
