@@ -12,13 +12,14 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
+use cnb_oci::error::{Named, Result};
+use cnb_oci::json;
+use cnb_oci::limits;
+use cnb_oci::reference::without_login;
 
 use self::arguments::{Arguments, Command, Images, Writing};
 use self::report::Reporter;
-use crate::error::{Named, Result};
-use crate::format::json;
-use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, Swap, limits};
-use cnb_oci::reference::without_login;
+use crate::{Context, Job, LauncherSource, Listed, Outcome, Rebase, Replacement, Swap};
 
 /// Runs the program with these arguments, of which the first is its name.
 pub fn main(arguments: &[OsString]) -> ExitCode {

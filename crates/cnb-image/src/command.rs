@@ -12,14 +12,13 @@ pub(crate) mod swap;
 pub(crate) mod swap_lifecycle;
 
 use cnb_lifecycle::app_image::notes::{Notes, edit_each};
-
-use crate::digest::Digest;
-use crate::error::{Error, Result};
-use crate::image::Image;
-use crate::image::config::Platform;
-use crate::image::tree::Tree;
-use crate::place::Place;
-use crate::place::transfer::Source;
+use cnb_oci::config::Platform;
+use cnb_oci::digest::Digest;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::image::Image;
+use cnb_oci::image::tree::Tree;
+use cnb_oci::place::Place;
+use cnb_oci::place::transfer::Source;
 use cnb_oci::registry::{Network, Registries};
 
 /// The settings and the registry connections of one run.
@@ -103,6 +102,13 @@ impl Context {
                 "{} layers that the source layout lacks are absent from the destination too",
                 written.absent_layers
             ));
+        }
+        if written.previous.as_ref() != Some(&written.digest) {
+            for platform in source.omitted_platforms() {
+                notes.warn(format!(
+                    "the index lists {platform}, which is not there and is left out of the result"
+                ));
+            }
         }
         let mut outcome = Outcome {
             old_digest: source.digest,

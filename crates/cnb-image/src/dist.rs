@@ -3,22 +3,22 @@
 
 use std::path::{Path, PathBuf};
 
+use cnb_oci::blob::Blob;
+use cnb_oci::config::{CREATED, Config, Platform};
+use cnb_oci::digest::Digest;
+use cnb_oci::error::{Error, Named, Result};
+use cnb_oci::image::Image;
+use cnb_oci::image::encode::encode;
+use cnb_oci::image::layer::Layer;
+use cnb_oci::image::tree::{Entry, Index, Tree};
+use cnb_oci::json::{self, Object};
+use cnb_oci::layout::Layout;
+use cnb_oci::manifest::media::{self, Family};
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::Item;
 use cnb_spec::labels;
 
-use crate::blob::Blob;
-use crate::digest::Digest;
-use crate::error::{Error, Named, Result};
-use crate::format::json::{self, Object};
-use crate::image::Image;
-use crate::image::config::{CREATED, Config, Platform};
-use crate::image::encode::encode;
-use crate::image::layer::Layer;
-use crate::image::media::{self, Family};
-use crate::image::tree::{Entry, Index, Tree};
 use crate::{launcher, lifecycle};
-use cnb_oci::layout::Layout;
 
 const VERSION: &str = "org.opencontainers.image.version";
 
@@ -46,7 +46,7 @@ pub fn write_lifecycle_layout(
     lifecycles: &[PathBuf],
     base: &[u8],
 ) -> Result<Digest> {
-    let base = Layer::new(Object::new(), Blob::from_bytes(base), Digest::of(base));
+    let base = Layer::uncompressed(Blob::from_bytes(base));
     let lifecycles = lifecycle::supply::read_files(lifecycles)?;
     let entries = lifecycles.iter().map(|lifecycle| {
         // Platforms copy the last layer into other images, so it holds nothing else.

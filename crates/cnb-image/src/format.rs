@@ -4,5 +4,4 @@ pub mod labels;
 
 pub use cnb_lifecycle::app_image::{elf, go_build, metadata};
 pub use cnb_oci::tar::{docker_archive, layer as layer_tar};
-pub(crate) use cnb_oci::{json, text};
 pub use cnb_spec::api;

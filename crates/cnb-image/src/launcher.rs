@@ -9,9 +9,9 @@ use std::path::Path;
 pub(crate) use cnb_lifecycle::app_image::LAUNCHER as PATH;
 use cnb_lifecycle::app_image::identity::Identity;
 
-use crate::digest::Digest;
-use crate::error::{Error, Result};
-use crate::limits;
+use cnb_oci::digest::Digest;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::limits;
 
 /// The SBOM formats that the exporter knows, in the order it writes them.
 pub(crate) const SBOM_NAMES: [&str; 3] = ["sbom.cdx.json", "sbom.spdx.json", "sbom.syft.json"];

@@ -6,13 +6,13 @@ use std::collections::BTreeMap;
 use std::io;
 
 use cnb_lifecycle::app_image::elf;
+use cnb_oci::config::Config;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::json;
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::{Item, TarWriter};
 use cnb_spec::labels::{self, Descriptor};
 
-use crate::error::{Error, Result};
-use crate::format::json;
-use crate::image::config::Config;
 use crate::launcher::SBOM_NAMES;
 
 pub(crate) const FOLDER: &str = "/cnb/lifecycle";

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::sync::Mutex;
 
+use cnb_oci::json;
+use cnb_oci::sync::lock;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
 use super::arguments::Writing;
 use super::terminal;
-use crate::format::json;
-use crate::memo::lock;
 use crate::{Error, Outcome, Place};
 
 pub(super) struct Reporter<'a> {

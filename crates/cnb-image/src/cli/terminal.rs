@@ -4,8 +4,8 @@ use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 use std::sync::Mutex;
 
-use crate::error::{Error, Result};
-use crate::memo::lock;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::sync::lock;
 
 static OUTPUT_FAILURE: Mutex<Option<io::Error>> = Mutex::new(None);
 

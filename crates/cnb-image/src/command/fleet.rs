@@ -3,12 +3,13 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-use super::Job;
-use crate::error::Result;
-use crate::format::text::without_bom;
-use crate::place::Place;
+use cnb_oci::error::Result;
+use cnb_oci::place::Place;
 use cnb_oci::reference::without_login;
+use cnb_oci::text::without_bom;
 use cnb_oci::threads;
+
+use super::Job;
 
 /// One image of a list. A line that is wrong fails alone.
 #[derive(Debug)]

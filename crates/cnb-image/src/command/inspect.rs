@@ -2,23 +2,23 @@
 
 use cnb_lifecycle::app_image::app::{self, App};
 use cnb_lifecycle::app_image::identity::{Identity, Kind};
+use cnb_lifecycle::app_image::metadata::{Buildpack, Process};
 use cnb_lifecycle::app_image::provided;
+use cnb_oci::config::{Config, Platform};
+use cnb_oci::digest::Digest;
+use cnb_oci::error::Result;
+use cnb_oci::image::Image;
+use cnb_oci::json;
+use cnb_oci::place::Place;
+use cnb_oci::place::transfer::Source;
+use cnb_oci::tar::layer::{Node, resolve_link};
+use cnb_spec::api::{Api, Supported};
 use cnb_spec::labels::{self, Role};
 use serde::Serialize;
 
 use super::scan::{GoBinary, scan};
 use super::{Context, Notes, edit_each};
-use crate::digest::Digest;
-use crate::error::Result;
-use crate::format::api::{Api, Supported};
-use crate::format::json;
-use crate::format::layer_tar::{Node, resolve_link};
-use crate::format::metadata::{Buildpack, Process};
-use crate::image::Image;
-use crate::image::config::{Config, Platform};
 use crate::launcher;
-use crate::place::Place;
-use crate::place::transfer::Source;
 
 /// The CPUs that cnb-launcher is built for.
 const OUR_CPUS: [&str; 2] = ["amd64", "arm64"];

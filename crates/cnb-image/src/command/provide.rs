@@ -1,17 +1,17 @@
 //! `provide`: a launcher in a run image, for apps to link to.
 
 use cnb_lifecycle::app_image::provided::DEFAULT_PATH;
+use cnb_oci::config::CREATED;
+use cnb_oci::error::Result;
+use cnb_oci::image::Image;
+use cnb_oci::json::{self, Object};
+use cnb_oci::tar::layer::Node;
 use cnb_oci::tar::writer::Fate;
+use cnb_spec::api::comma_separated;
 use cnb_spec::labels;
 use serde_json::json;
 
 use super::{Context, Job, Outcome};
-use crate::error::Result;
-use crate::format::api::comma_separated;
-use crate::format::json::{self, Object};
-use crate::format::layer_tar::Node;
-use crate::image::Image;
-use crate::image::config::CREATED;
 use crate::launcher::supply::{LauncherSource, Supply};
 use crate::launcher::{Launcher, SBOM_NAMES, files};
 

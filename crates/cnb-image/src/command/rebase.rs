@@ -2,13 +2,13 @@
 
 use cnb_lifecycle::app_image::app::App;
 use cnb_lifecycle::app_image::rebase::{Base, Rebasing};
+use cnb_oci::error::Result;
+use cnb_oci::place::Place;
 use cnb_spec::rebase::Rules;
 
 use super::run_image::RunImages;
 use super::swap::{Replacement, Swap};
 use super::{Context, Job, Outcome};
-use crate::error::Result;
-use crate::place::Place;
 
 /// A rebase that is ready for any number of images.
 pub struct Rebase {

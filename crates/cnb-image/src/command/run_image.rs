@@ -3,26 +3,25 @@
 use std::sync::Arc;
 
 use cnb_lifecycle::app_image::mirrors;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::place::resolved::Resolved;
+use cnb_oci::place::{Place, Reference};
+use cnb_oci::registry::Registries;
+use cnb_oci::sync::OnceMap;
 use cnb_spec::labels::LifecycleLabel;
 use cnb_spec::rebase::Rules;
-
-use crate::error::{Error, Result};
-use crate::memo::Memo;
-use crate::place::offer::Offer;
-use crate::place::{Place, Reference};
-use cnb_oci::registry::Registries;
 
 /// Each run image is read once, so a whole fleet gets the same one even if its tag moves.
 #[derive(Default)]
 pub(crate) struct RunImages {
-    by_place: Memo<Place, Arc<Offer>>,
+    by_place: OnceMap<Place, Arc<Resolved>>,
     /// By the candidates, so that a dead mirror is waited for once and not for every image.
-    chosen: Memo<Vec<Place>, Arc<Offer>>,
+    chosen: OnceMap<Vec<Place>, Arc<Resolved>>,
 }
 
 impl RunImages {
-    pub(crate) fn open(&self, place: &Place, registries: &Registries) -> Result<Arc<Offer>> {
-        let read = || Offer::open(place, registries).map(Arc::new);
+    pub(crate) fn open(&self, place: &Place, registries: &Registries) -> Result<Arc<Resolved>> {
+        let read = || Resolved::open(place, registries).map(Arc::new);
         (self.by_place.get(place.clone(), read))
             .map_err(|error| error.within(format_args!("run image {place}")))
     }
@@ -35,7 +34,7 @@ impl RunImages {
         app: &Place,
         near: &Place,
         registries: &Registries,
-    ) -> Result<Arc<Offer>> {
+    ) -> Result<Arc<Resolved>> {
         let names = Rules::Own.recorded_names(lifecycle);
         let near = near.reference().or(app.reference());
         let near = near.map(Reference::registry).unwrap_or_default();
@@ -50,7 +49,7 @@ impl RunImages {
             .get(places.clone(), || self.first_readable(&places, registries))
     }
 
-    fn first_readable(&self, places: &[Place], registries: &Registries) -> Result<Arc<Offer>> {
+    fn first_readable(&self, places: &[Place], registries: &Registries) -> Result<Arc<Resolved>> {
         let mut failures = Vec::new();
         for place in places {
             match self.open(place, registries) {

@@ -3,13 +3,12 @@
 use std::io;
 
 use cnb_lifecycle::app_image::app::App;
+use cnb_oci::error::Result;
 use cnb_oci::tar::Owner;
+use cnb_oci::tar::layer::is_within;
 use cnb_oci::tar::writer::{Fate, Item, TarWriter};
 use cnb_spec::labels::Role;
 use tar::Header;
-
-use crate::error::Result;
-use crate::format::layer_tar::is_within;
 
 /// Makes `sboms` the launcher's only SBOMs. An image with no SBOM layer gains none.
 pub(crate) fn replace(app: &mut App, sboms: &[(&str, Vec<u8>)]) -> Result<()> {

@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 
+use cnb_lifecycle::app_image::go_build::{self, GoBuild};
+use cnb_oci::digest::Digest;
+use cnb_oci::error::Result;
+use cnb_oci::image::Image;
+use cnb_oci::tar::layer::{absolute, is_within, walk, whiteout};
 use serde::Serialize;
 use tar::EntryType;
-
-use crate::digest::Digest;
-use crate::error::Result;
-use crate::format::go_build::{self, GoBuild};
-use crate::format::layer_tar::{absolute, is_within, walk, whiteout};
-use crate::image::Image;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct GoBinary {

@@ -3,17 +3,17 @@
 use cnb_lifecycle::app_image::app::{self, App};
 use cnb_lifecycle::app_image::link;
 use cnb_lifecycle::app_image::provided::{self, Bases};
+use cnb_oci::digest::Digest;
+use cnb_oci::error::Result;
+use cnb_oci::image::layer::Layer;
+use cnb_oci::sync::OnceMap;
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::{Fate, Item};
 use cnb_spec::labels::Role;
 
 use super::{Context, Job, Notes, Outcome, sbom};
-use crate::digest::Digest;
-use crate::error::Result;
-use crate::image::layer::Layer;
 use crate::launcher::PATH;
 use crate::launcher::supply::{LauncherSource, Supply};
-use crate::memo::Memo;
 
 /// What goes at `/cnb/lifecycle/launcher`.
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ pub struct Swap {
     supply: Option<Supply>,
     bases: Bases,
     /// By the old layer and what was put in it. A fleet has few distinct launcher layers.
-    rewritten: Memo<(Digest, String), Option<Layer>>,
+    rewritten: OnceMap<(Digest, String), Option<Layer>>,
 }
 
 impl Swap {
@@ -41,7 +41,7 @@ impl Swap {
         Ok(Self {
             supply,
             bases: Bases::default(),
-            rewritten: Memo::default(),
+            rewritten: OnceMap::default(),
         })
     }
 

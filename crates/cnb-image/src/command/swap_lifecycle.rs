@@ -3,16 +3,16 @@
 use cnb_lifecycle::app_image::app::check_apis;
 use cnb_lifecycle::app_image::metadata::{Buildpack, Metadata};
 use cnb_lifecycle::app_image::needs::Needs;
+use cnb_oci::config::Config;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::image::Image;
+use cnb_oci::image::layer::Layer;
+use cnb_oci::json::{self, Object};
+use cnb_oci::tar::layer::walk;
 use cnb_oci::tar::writer::Fate;
 use cnb_spec::labels;
 
 use super::{Context, Job, Notes, Outcome, extensions};
-use crate::error::{Error, Result};
-use crate::format::json::{self, Object};
-use crate::format::layer_tar::walk;
-use crate::image::Image;
-use crate::image::config::Config;
-use crate::image::layer::Layer;
 use crate::lifecycle::supply::{LifecycleSource, Supply};
 use crate::lifecycle::{FOLDER, Lifecycle, own_name};
 

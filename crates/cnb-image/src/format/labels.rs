@@ -5,9 +5,9 @@ pub use cnb_lifecycle::app_image::app::with_launcher;
 pub use cnb_spec::labels::Role;
 use cnb_spec::labels::{self, LifecycleLabel};
 
-use super::json;
-use crate::digest::Digest;
-use crate::error::{Error, Result};
+use cnb_oci::digest::Digest;
+use cnb_oci::error::{Error, Result};
+use cnb_oci::json;
 
 /// The `io.buildpacks.lifecycle.metadata` label, with every key it was read with.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,12 +2,12 @@
 
 use std::io;
 
+use cnb_oci::error::{Error, Result};
+use cnb_oci::image::layer::Layer;
 use cnb_oci::tar::Owner;
 use cnb_oci::tar::writer::{Item, TarWriter};
 
 use super::Launcher;
-use crate::error::{Error, Result};
-use crate::image::layer::Layer;
 
 /// Writes the launcher at `path`, with its SBOMs beside it.
 pub(crate) fn add_files(tar: &mut TarWriter, path: &str, launcher: &Launcher) -> io::Result<()> {

@@ -4,18 +4,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use cnb_lifecycle::app_image::notes::Notes;
+use cnb_oci::config::{Config, Platform};
+use cnb_oci::error::{Error, Named, Result};
+use cnb_oci::image::{Image, look_up};
+use cnb_oci::place::Place;
+use cnb_oci::place::resolved::Resolved;
+use cnb_oci::registry::Registries;
+use cnb_oci::sync::OnceMap;
+use cnb_oci::tar::layer::{Node, absolute};
+use cnb_spec::api::Supported;
 use cnb_spec::labels::{self, ApiLists};
 
 use super::{Launcher, PATH, SBOM_NAMES};
-use crate::error::{Error, Named, Result};
-use crate::format::api::Supported;
-use crate::format::layer_tar::{Node, absolute};
-use crate::image::config::{Config, Platform};
-use crate::image::{Image, look_up};
-use crate::memo::Memo;
-use crate::place::Place;
-use crate::place::offer::Offer;
-use cnb_oci::registry::Registries;
 
 /// Where launchers come from.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub enum LauncherSource {
 pub(crate) enum Supply {
     Files(Vec<Arc<Launcher>>),
     /// Its layers are read when an image first needs the launcher for their CPU.
-    Image(Box<Offer>, Memo<String, Arc<Launcher>>),
+    Image(Box<Resolved>, OnceMap<String, Arc<Launcher>>),
 }
 
 impl Supply {
@@ -41,8 +41,8 @@ impl Supply {
                 read_files(&[beside_this_program("launcher", "cnb-launcher")?]).map(Self::Files)
             }
             LauncherSource::Files(paths) => read_files(paths).map(Self::Files),
-            LauncherSource::Image(place) => Offer::open(place, registries)
-                .map(|source| Self::Image(Box::new(source), Memo::default()))
+            LauncherSource::Image(place) => Resolved::open(place, registries)
+                .map(|source| Self::Image(Box::new(source), OnceMap::default()))
                 .map_err(|error| error.within(format_args!("launcher image {place}"))),
         }
     }

@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use cnb_lifecycle::app_image::go_build;
+use cnb_oci::config::Platform;
+use cnb_oci::error::{Error, Named, Result};
+use cnb_oci::image::{Image, look_up};
+use cnb_oci::limits;
+use cnb_oci::place::Place;
+use cnb_oci::place::resolved::Resolved;
+use cnb_oci::registry::Registries;
+use cnb_oci::sync::OnceMap;
+use cnb_oci::tar::layer::{self as layer_tar, Node};
 use cnb_spec::labels::{self, Descriptor};
 
 use super::{EXTENDER, FOLDER, Lifecycle, file_names};
-use crate::error::{Error, Named, Result};
-use crate::format::go_build;
-use crate::format::layer_tar::{self, Node};
-use crate::image::config::Platform;
-use crate::image::{Image, look_up};
 use crate::launcher::supply::{beside_this_program, check_linux, wrong_cpu};
-use crate::limits;
-use crate::memo::Memo;
-use crate::place::Place;
-use crate::place::offer::Offer;
-use cnb_oci::registry::Registries;
 
 const DESCRIPTOR: &str = "/lifecycle.toml";
 
@@ -34,7 +34,7 @@ pub enum LifecycleSource {
 
 pub(crate) enum Supply {
     Files(Vec<Arc<Lifecycle>>),
-    Image(Box<Offer>, Memo<String, Arc<Lifecycle>>),
+    Image(Box<Resolved>, OnceMap<String, Arc<Lifecycle>>),
 }
 
 impl Supply {
@@ -44,8 +44,8 @@ impl Supply {
                 read_files(&[beside_this_program("lifecycle", "cnb-lifecycle")?]).map(Self::Files)
             }
             LifecycleSource::Files(paths) => read_files(paths).map(Self::Files),
-            LifecycleSource::Image(place) => Offer::open(place, registries)
-                .map(|source| Self::Image(Box::new(source), Memo::default()))
+            LifecycleSource::Image(place) => Resolved::open(place, registries)
+                .map(|source| Self::Image(Box::new(source), OnceMap::default()))
                 .map_err(|error| error.within(format_args!("lifecycle image {place}"))),
         }
     }

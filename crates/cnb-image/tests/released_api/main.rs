@@ -9,7 +9,11 @@
     deprecated,
     unused_imports,
     unused_variables,
-    clippy::pedantic
+    clippy::pedantic,
+    clippy::implied_bounds_in_impls,
+    clippy::needless_lifetimes,
+    clippy::type_complexity,
+    clippy::ptr_arg
 )]
 
 mod image;

@@ -959,7 +959,8 @@ fn error_line(it: &cnb_spec::error::Error) -> Option<usize> {
 }
 fn error_error_traits(
     it: cnb_spec::error::Error,
-) -> impl Send + Sync + std::fmt::Debug + std::fmt::Display + std::error::Error + serde::ser::Error {
+) -> impl Send + Sync + std::fmt::Debug + std::fmt::Display + std::error::Error + serde::ser::Error
+{
     it
 }
 fn error_os_message(error: &std::io::Error) -> String {

@@ -1,7 +1,7 @@
 //! Editing each image under a tag, and the warnings that this gives.
 
+use cnb_oci::config::Platform;
 use cnb_oci::image::Image;
-use cnb_oci::image::config::Platform;
 use cnb_oci::image::tree::Tree;
 use cnb_oci::{Error, Result};
 

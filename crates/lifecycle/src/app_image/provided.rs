@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use cnb_oci::Digest;
-use cnb_oci::image::config::Config;
+use cnb_oci::config::Config;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::look_up;
 use cnb_oci::limits;
-use cnb_oci::memo::Memo;
+use cnb_oci::sync::OnceMap;
 use cnb_oci::tar::layer::{Node, absolute, resolve_link};
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Supported;
@@ -49,7 +49,7 @@ fn malformed(label: &str, problem: String) -> Error {
 
 /// What each base holds at a path. A fleet shares few bases, so each is read once.
 #[derive(Default)]
-pub struct Bases(Memo<(Vec<Digest>, String), Option<Arc<Identity>>>);
+pub struct Bases(OnceMap<(Vec<Digest>, String), Option<Arc<Identity>>>);
 
 impl Bases {
     pub fn launcher(&self, base: &[Layer], path: &str) -> Result<Option<Arc<Identity>>> {

@@ -1,10 +1,10 @@
 //! Another run image under an app's layers, by the rules of the rebaser or of `cnb-image`.
 
+use cnb_oci::config::{Config, Platform};
 use cnb_oci::image::Image;
-use cnb_oci::image::config::{Config, Platform};
-use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
-use cnb_oci::place::offer::Offer;
+use cnb_oci::place::resolved::Resolved;
+use cnb_oci::sync::OnceMap;
 use cnb_oci::tar::layer::{Node, resolve_link};
 use cnb_oci::{Digest, Error, Result};
 use cnb_spec::api::Api;
@@ -32,7 +32,7 @@ pub enum BaseId<'a> {
 }
 
 impl<'a> Base<'a> {
-    pub fn offered(source: &'a Offer, platform: &Platform) -> Result<Self> {
+    pub fn offered(source: &'a Resolved, platform: &Platform) -> Result<Self> {
         let image = (source.image_for(platform))
             .map_err(|error| error.within(format_args!("run image {}", source.place)))?;
         let id = if source.place.holds_manifests() {
@@ -50,7 +50,7 @@ pub struct Rebasing {
     rules: Rules,
     bases: Bases,
     /// Where each launcher layer links to, if it does.
-    links: Memo<Digest, Option<String>>,
+    links: OnceMap<Digest, Option<String>>,
 }
 
 impl Rebasing {
@@ -58,7 +58,7 @@ impl Rebasing {
         Self {
             rules,
             bases: Bases::default(),
-            links: Memo::default(),
+            links: OnceMap::default(),
         }
     }
 

@@ -141,3 +141,10 @@ fn each_platform_in_the_containerd_store_is_swapped() {
     sandbox.run("docker", "load -i app.tar").ok();
     assert_eq!(swapped.ok().json()["new_digest"], engine.id("other:v1"));
 }
+
+#[test]
+fn a_platform_that_an_archive_only_lists_is_not_dropped_in_silence() {
+    let words = format!("swap docker-archive:app.tar:app:v1 --to oci:copy {BOTH}");
+    let swapped = set_up().cnb(&words).ok();
+    swapped.says("lists linux/s390x, which is not there and is left out");
+}
