@@ -1,43 +1,45 @@
-//! The one place where a run's images live: a registry, a layout or the daemon.
+//! The run image, the previous image and the app image, all in one store: a registry, a layout or the daemon.
 
 pub(crate) mod config;
 pub(crate) mod daemon;
+mod found;
 mod layout;
-mod lookup;
 mod registry;
-mod report;
 mod run_image;
-pub(crate) mod stored;
+mod saved;
+mod stored;
 
 use std::sync::Arc;
 
 use cnb_oci::image::Image;
+use cnb_oci::image::tree::Tree;
 use cnb_oci::memo::Memo;
 use cnb_oci::place::Reference;
 use cnb_oci::registry::Registries;
 use cnb_spec::platform::{ImageReport, Phase, RunImageNames};
 
 use self::daemon::Daemon;
+pub(crate) use self::found::{Found, Lookup};
 use self::layout::Layouts;
-pub(crate) use self::lookup::Lookup;
-use self::report::report;
+pub(crate) use self::registry::{Repack, requests_at_once};
 pub(crate) use self::run_image::{is_among, target_of};
-use self::stored::Found;
+use self::saved::report;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
+use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::Destination;
 
-/// Enough for all the layers of most images.
-pub(crate) const REQUESTS_AT_ONCE: usize = 16;
 const REGISTRY_AUTH: &str = "CNB_REGISTRY_AUTH";
 
 /// Each question is put to the store once in a run, whichever thread asks first.
 pub(crate) struct Images {
     /// The cache image is in a registry, wherever the other images are.
     pub(crate) registries: Registries,
+    /// Shared with the cache image, whose blobs are the app's too.
+    pub(crate) damaged: Arc<DamagedBlobs>,
     store: Store,
     lookups: Memo<String, Lookup>,
-    complete: Memo<String, bool>,
+    complete: Memo<String, Result<bool>>,
     writable: Memo<String, Result<()>>,
 }
 
@@ -63,8 +65,10 @@ impl Images {
         } else {
             Store::Registry
         };
+        let exports = matches!(inputs.phase, Phase::Export | Phase::Create);
         let images = Self {
             registries,
+            damaged: Arc::new(DamagedBlobs::read(&inputs.layers_dir, !exports)),
             store,
             lookups: Memo::default(),
             complete: Memo::default(),
@@ -126,9 +130,12 @@ impl Images {
     }
 
     /// Whether a registry still has all of an image's layers.
-    pub(crate) fn is_complete(&self, found: &Found) -> bool {
+    pub(crate) fn is_complete(&self, found: &Found) -> Result<bool> {
         let check = || registry::is_complete(&self.registries, found);
-        !self.are_in_a_registry() || self.complete.keep(found.id.clone(), check)
+        if !self.are_in_a_registry() {
+            return Ok(true);
+        }
+        self.complete.keep(found.id.clone(), check)
     }
 
     /// Go's access check, which passes for a layout, the daemon and an image that is absent.
@@ -193,15 +200,21 @@ impl Images {
         base: &'a Found,
         previous: Option<&'a Found>,
     ) -> Result<Box<dyn Destination + 'a>> {
+        let damaged = &self.damaged;
         Ok(match &self.store {
-            Store::Registry => Box::new(registry::Uploads::new(&self.registries, name, previous)?),
-            Store::Layouts(layouts) => Box::new(layouts.destination(name, previous)?),
+            Store::Registry => Box::new(registry::Uploads::new(
+                &self.registries,
+                name,
+                previous,
+                damaged,
+            )?),
+            Store::Layouts(layouts) => Box::new(layouts.destination(name, previous, damaged)?),
             Store::Daemon(daemon) => daemon.destination(base, previous)?,
         })
     }
 
     /// Gets the run image's layers to where `name` will need them.
-    pub(crate) fn send_base(&self, name: &str, base: &Found) -> Result<()> {
+    pub(crate) fn upload_base(&self, name: &str, base: &Found) -> Result<()> {
         match &self.store {
             Store::Registry => registry::send_layers(&self.registries, name, &base.image),
             Store::Layouts(_) | Store::Daemon(_) => Ok(()),
@@ -209,15 +222,30 @@ impl Images {
     }
 
     /// Saves it under each name, with Go's log lines.
-    pub(crate) fn save(&self, image: &Image, names: &[&str]) -> Result<ImageReport> {
-        let tags: Vec<_> = names.iter().map(|name| self.full_name(name)).collect();
-        info!("Saving {}...", tags.first().map_or("", String::as_str));
+    pub(crate) fn save(&self, image: Image, names: &[&str], repack: Repack) -> Result<ImageReport> {
+        let tags = self.announce(names);
         let saved = match &self.store {
-            Store::Registry => registry::save(&self.registries, image, names),
-            Store::Layouts(layouts) => layouts.save(image, names),
-            Store::Daemon(daemon) => Ok(daemon.save(image, names)),
+            Store::Registry => registry::save_image(&self.registries, image, names, repack),
+            Store::Layouts(layouts) => layouts.save(&image, names),
+            Store::Daemon(daemon) => Ok(daemon.save(&image, names)),
         };
         report(saved.context("saving image")?, tags)
+    }
+
+    /// The same for the images of several platforms, which only a registry gives.
+    pub(crate) fn save_index(&self, index: &Tree, names: &[&str]) -> Result<ImageReport> {
+        if !self.are_in_a_registry() {
+            return Err(Error::new("only a registry can take an index"));
+        }
+        let tags = self.announce(names);
+        let saved = registry::save(&self.registries, index, names);
+        report(saved.context("saving image")?, tags)
+    }
+
+    fn announce(&self, names: &[&str]) -> Vec<String> {
+        let tags: Vec<_> = names.iter().map(|name| self.full_name(name)).collect();
+        info!("Saving {}...", tags.first().map_or("", String::as_str));
+        tags
     }
 }
 

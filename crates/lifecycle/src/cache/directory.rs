@@ -3,13 +3,14 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufReader, ErrorKind};
+use std::io::{self, BufReader, ErrorKind, Read};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, CHUNK};
+use cnb_oci::blob::{Blob, CHUNK, Origin};
 use cnb_oci::image::layer::Layer;
 use cnb_oci::json::Object;
 use cnb_oci::memo::lock;
@@ -18,13 +19,18 @@ use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
 use cnb_spec::error::os_message;
 use cnb_spec::json;
 use nix::fcntl::OFlag;
-use nix::unistd::{AccessFlags, access};
+use nix::unistd::{AccessFlags, access, geteuid};
 use tempfile::NamedTempFile;
 
-use super::lock::Turn;
+use super::lock::Lock;
+use super::platforms::{self, Platforms};
 use super::staging::{self, Staging};
+use super::store::Store;
 use crate::error::{Context, Error, Result};
 use crate::layer::upload::{Destination, Form, Packed};
+
+/// Starts the name of a folder that was in the way and could not be removed.
+const DISCARDED: &str = "discarded-";
 
 pub(crate) struct Directory {
     path: PathBuf,
@@ -57,10 +63,11 @@ impl Directory {
         };
         let shared = directory.shared_staging();
         if access(&shared, AccessFlags::W_OK).is_err() {
-            let _ = remove_tree(&shared);
+            directory.discard(&shared);
         }
+        directory.remove_discarded();
         staging::sweep(&shared);
-        let _turn = directory.hold();
+        let _lock = Lock::shared(path);
         if directory.backup.exists() {
             directory.recover();
         }
@@ -83,42 +90,53 @@ impl Directory {
                 self.path.display()
             );
         } else {
-            let _ = remove_tree(&self.backup);
+            self.discard(&self.backup);
         }
     }
 
-    pub(super) fn hold(&self) -> Turn {
-        Turn::to_read(&self.path)
+    /// Frees a name. What another user left cannot be removed, but the directory's own user can
+    /// still rename it.
+    fn discard(&self, path: &Path) {
+        let Err(error) = remove_tree(path) else {
+            return;
+        };
+        let Ok(found) = fs::symlink_metadata(path) else {
+            return;
+        };
+        let discarded = self.path.join(format!("{DISCARDED}{}", found.ino()));
+        if fs::rename(path, &discarded).is_ok() && found.uid() != geteuid().as_raw() {
+            warning!(
+                "The cache's old files belong to user {} and cannot be removed ({}); delete {} to free their space",
+                found.uid(),
+                os_message(&error),
+                discarded.display()
+            );
+        }
     }
 
-    pub(super) fn metadata(&self) -> Result<CacheMetadata> {
-        let path = self.committed.join(METADATA_NAME);
-        if !path.is_file() {
-            return Ok(CacheMetadata::default());
+    /// Their owner may be back.
+    fn remove_discarded(&self) {
+        for entry in fs::read_dir(&self.path).into_iter().flatten().flatten() {
+            if entry
+                .file_name()
+                .as_bytes()
+                .starts_with(DISCARDED.as_bytes())
+            {
+                let _ = remove_tree(&entry.path());
+            }
         }
-        Ok(json::read(&path)?)
-    }
-
-    /// Whether the cache had the layer.
-    pub(super) fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool> {
-        let path = tar_in(&self.committed, diff_id);
-        match open_tar(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
-            tar => unpack(tar.at(&path)?, diff_id, folder).map_err(as_go_says)?,
-        }
-        lock(&self.restored).insert(diff_id.clone());
-        Ok(true)
     }
 
     /// A committed layer. It is verified as it is read, and stays readable after any commit.
     pub(crate) fn layer(&self, diff_id: &Digest) -> Option<Layer> {
-        let file = open_tar(&tar_in(&self.committed, diff_id)).ok()?;
+        let file = open_regular(&tar_in(&self.committed, diff_id)).ok()?;
         layer_in(file, diff_id).ok()
     }
 
     pub(crate) fn stage(&self) -> Result<Staged<'_>> {
         let shared = self.shared_staging();
-        let staging = (self.staging).get_or_init(|| Staging::create(&shared).at(&shared));
+        let staging = (self.staging)
+            .get_or_init(|| Staging::create(&shared).map_err(|error| whose(&shared, error)));
         Ok(Staged {
             directory: self,
             folder: &staging.as_ref().map_err(Error::clone)?.next,
@@ -132,18 +150,76 @@ impl Directory {
             let path = next.join(METADATA_NAME);
             fs::write(&path, format!("{metadata}\n")).at(&path)?;
         }
-        let _turn = Turn::to_write(&self.path);
+        let _lock = Lock::exclusive(&self.path);
         self.recover();
         match fs::rename(&self.committed, &self.backup) {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
-            moved => moved.at(&self.committed).context("backing up cache")?,
+            moved => (moved.map_err(|error| whose(&self.committed, error)))
+                .context("backing up cache")?,
         }
         let committed = fs::rename(next, &self.committed).at(&self.committed);
-        let _ = match committed {
-            Ok(()) => remove_tree(&self.backup),
-            Err(_) => fs::rename(&self.backup, &self.committed),
-        };
+        match committed {
+            Ok(()) => self.discard(&self.backup),
+            Err(_) => drop(fs::rename(&self.backup, &self.committed)),
+        }
         committed
+    }
+}
+
+impl Store for Directory {
+    fn exists(&self) -> bool {
+        true
+    }
+
+    fn lock(&self) -> Option<Lock> {
+        Some(Lock::shared(&self.path))
+    }
+
+    fn metadata(&self) -> Result<CacheMetadata> {
+        let path = self.committed.join(METADATA_NAME);
+        if !path.is_file() {
+            return Ok(CacheMetadata::default());
+        }
+        Ok(json::read(&path)?)
+    }
+
+    fn platforms(&self) -> Platforms {
+        let file = open_regular(&self.committed.join(platforms::NAME));
+        let text = file.and_then(|file| io::read_to_string(file.take(CHUNK as u64)));
+        Platforms::parse(&text.unwrap_or_default())
+    }
+
+    fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool> {
+        let path = tar_in(&self.committed, diff_id);
+        match open_regular(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
+            tar => unpack(tar.at(&path)?, diff_id, folder).map_err(as_go_says)?,
+        }
+        lock(&self.restored).insert(diff_id.clone());
+        Ok(true)
+    }
+
+    fn destination(&self) -> Result<Box<dyn Destination + '_>> {
+        Ok(Box::new(self.stage()?))
+    }
+
+    fn save(&self, metadata: &str, platforms: &Platforms) -> Result<()> {
+        let path = self.stage()?.folder.join(platforms::NAME);
+        fs::write(&path, platforms.encode()).at(&path)?;
+        self.commit(Some(metadata))
+    }
+}
+
+/// Names the owner of a folder that is in the way, if that is someone else.
+fn whose(path: &Path, error: io::Error) -> Error {
+    let owner = fs::symlink_metadata(path).map(|it| it.uid()).ok();
+    let error = Error::from(error).context(path.display());
+    match owner.filter(|owner| *owner != geteuid().as_raw()) {
+        Some(owner) => Error::new(format_args!(
+            "{error}; it belongs to user {owner}, so give the cache to user {} or empty it",
+            geteuid()
+        )),
+        None => error,
     }
 }
 
@@ -167,7 +243,18 @@ impl Staged<'_> {
         let mode = fs::metadata(self.folder).at(self.folder)?.mode() & 0o666;
         let _ = file.as_file().set_permissions(Permissions::from_mode(mode));
         let file = file.persist(&path).map_err(|failure| failure.error);
-        layer_in(file.at(&path)?, diff_id).at(&path)
+        let size = file.and_then(|file| file.metadata()).at(&path)?.len();
+        Ok(self.staged(diff_id, size))
+    }
+
+    /// By its path, which lasts until the commit: there may be more layers than descriptors.
+    fn staged(&self, diff_id: &Digest, size: u64) -> Layer {
+        let blob = Blob {
+            digest: diff_id.clone(),
+            size,
+            origin: Origin::Path(tar_in(self.folder, diff_id)),
+        };
+        Layer::new(Object::new(), blob, diff_id.clone())
     }
 
     fn check(&self, layer: &Layer) -> cnb_oci::Result<()> {
@@ -200,7 +287,7 @@ impl Destination for Staged<'_> {
         match fs::hard_link(old, tar_in(self.folder, diff_id)) {
             // Some file systems have no hard links, and another build may just have committed.
             Err(error) if error.kind() != ErrorKind::AlreadyExists => self.copy(&layer).map(Some),
-            _ => Ok(Some(layer)),
+            _ => Ok(Some(self.staged(diff_id, layer.blob.size))),
         }
     }
 
@@ -238,8 +325,8 @@ fn tar_in(folder: &Path, diff_id: &Digest) -> PathBuf {
     folder.join(format!("{diff_id}.tar"))
 }
 
-/// A pipe or a device in a tar's place must not hang the build.
-fn open_tar(path: &Path) -> io::Result<File> {
+/// A pipe or a device in a file's place must not hang the build.
+fn open_regular(path: &Path) -> io::Result<File> {
     let flags = OFlag::O_NONBLOCK.bits();
     let file = File::options().read(true).custom_flags(flags).open(path)?;
     let is_file = file.metadata()?.is_file();

@@ -1,80 +1,73 @@
 //! A cache in a registry: an image with one layer for each, and the metadata as a label.
 
-use std::collections::{BTreeMap, HashSet};
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, scratch_file};
-use cnb_oci::digest::Hashing;
+use cnb_oci::blob::Blob;
 use cnb_oci::image::Image;
 use cnb_oci::image::config::{CREATED, Config, Platform};
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
-use cnb_oci::image::media;
 use cnb_oci::image::tree::Tree;
-use cnb_oci::json::{Object, object};
+use cnb_oci::json::object;
 use cnb_oci::memo::lock;
 use cnb_oci::place::Reference;
 use cnb_oci::registry::{Registries, Repository};
 use cnb_oci::tar::extract::unpack_layer;
+use cnb_spec::api::PlatformApi;
 use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
 use cnb_spec::json;
 
+use super::lock::Lock;
+use super::platforms::{self, Platforms};
+use super::store::Store;
 use crate::error::{Context, Result};
-use crate::inputs::Inputs;
+use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::{Destination, Form, Packed};
 use crate::log::progress;
 
-/// In the layers directory: the diff IDs that the restorer dropped, for an exporter in another
-/// process, which could only find that out by downloading every layer.
-const DROPPED: &str = ".dropped-cache-layers";
-/// A gzip member that holds nothing.
-const EMPTY_GZIP: [u8; 20] = *b"\x1f\x8b\x08\0\0\0\0\0\0\xff\x03\0\0\0\0\0\0\0\0\0";
+/// A label with the digests of damaged blobs. A later build would compress to them again, or find
+/// them in an older image.
+const DAMAGED: &str = "io.cnb-launcher.cache.damaged-blobs";
+const MOST_DAMAGED: usize = 64;
 
 pub(super) struct CacheImage {
     name: Reference,
     repository: Repository,
     old: Option<Image>,
     deletes_old: bool,
-    dropped_list: PathBuf,
-    dropped: Mutex<HashSet<Digest>>,
-    restored: Mutex<HashSet<Digest>>,
+    damaged: Arc<DamagedBlobs>,
     /// In the order of their diff IDs, so that the same layers make the same image.
     staged: Mutex<BTreeMap<String, Layer>>,
 }
 
 impl CacheImage {
-    pub(super) fn open(name: &str, inputs: &Inputs, registries: &Registries) -> Result<Self> {
+    pub(super) fn open(
+        name: &str,
+        api: PlatformApi,
+        registries: &Registries,
+        damaged: Arc<DamagedBlobs>,
+    ) -> Result<Self> {
         let accessing = format!("accessing cache image {name:?}");
         let name = Reference::parse(name).context(&accessing)?;
         let repository = registries.repository(&name).context(&accessing)?;
-        let dropped_list = inputs.layers_dir.join(DROPPED);
-        let dropped = fs::read_to_string(&dropped_list).unwrap_or_default();
-        Ok(Self {
+        let image = Self {
             old: read(&repository, &name).context(&accessing)?,
             name,
             repository,
-            deletes_old: inputs.api.deletes_old_cache_image(),
-            dropped_list,
-            dropped: Mutex::new(dropped.lines().filter_map(Digest::parse).collect()),
-            restored: Mutex::default(),
+            deletes_old: api.deletes_old_cache_image(),
+            damaged,
             staged: Mutex::default(),
-        })
+        };
+        let listed = image.label(DAMAGED).unwrap_or_default();
+        (image.damaged).recall(listed.split(' ').filter_map(Digest::parse));
+        Ok(image)
     }
 
-    pub(super) fn exists(&self) -> bool {
-        self.old.is_some()
-    }
-
-    pub(super) fn metadata(&self) -> Result<CacheMetadata> {
-        let label = (self.old.as_ref()).and_then(|old| old.config.label(METADATA_NAME));
-        label.map_or_else(
-            || Ok(CacheMetadata::default()),
-            |it| Ok(json::from_str(it)?),
-        )
+    fn label(&self, name: &str) -> Option<&str> {
+        self.old.as_ref()?.config.label(name)
     }
 
     fn old_layer(&self, diff_id: &Digest) -> Option<&Layer> {
@@ -82,55 +75,77 @@ impl CacheImage {
         old.layers.get(old.position(diff_id)?)
     }
 
-    /// Whether the cache had the layer.
-    pub(super) fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool> {
-        let Some(layer) = self.old_layer(diff_id) else {
-            return Ok(false);
-        };
-        unpack_layer(layer, folder).inspect_err(|_| self.note_dropped(diff_id))?;
-        lock(&self.restored).insert(diff_id.clone());
-        Ok(true)
-    }
-
-    /// If the note cannot be written, the next restorer drops the layer again.
-    fn note_dropped(&self, diff_id: &Digest) {
-        let mut dropped = lock(&self.dropped);
-        dropped.insert(diff_id.clone());
-        let list = File::options()
-            .append(true)
-            .create(true)
-            .open(&self.dropped_list);
-        let _ = list.and_then(|mut list| writeln!(list, "{diff_id}"));
-    }
-
     fn keep(&self, layer: Layer) -> Layer {
         lock(&self.staged).insert(layer.diff_id.to_string(), layer.clone());
         layer
     }
 
-    /// A registry takes no upload of a digest that it has, however damaged its copy.
-    fn would_be_taken_for_damaged(&self, layer: &Layer) -> Result<bool> {
-        let old = self.old_layer(&layer.diff_id);
-        let is_suspect = lock(&self.dropped).contains(&layer.diff_id)
-            && old.is_some_and(|old| old.blob.digest == layer.blob.digest);
-        Ok(is_suspect && self.repository.holds(&layer.blob)?)
+    fn labels(&self, metadata: &str, platforms: &Platforms) -> Vec<(&'static str, String)> {
+        let damaged = self.damaged.all();
+        let latest = damaged
+            .iter()
+            .skip(damaged.len().saturating_sub(MOST_DAMAGED));
+        let latest: Vec<_> = latest.map(Digest::as_str).collect();
+        let mut labels = vec![
+            (METADATA_NAME, metadata.to_owned()),
+            (platforms::NAME, platforms.encode()),
+        ];
+        labels.extend((!latest.is_empty()).then(|| (DAMAGED, latest.join(" "))));
+        labels
+    }
+}
+
+impl Store for CacheImage {
+    fn exists(&self) -> bool {
+        self.old.is_some()
     }
 
-    pub(super) fn commit(&self, metadata: String) -> Result<()> {
-        let layers = lock(&self.staged).values().cloned().collect();
-        let image = Tree::Image(Box::new(assemble(layers, metadata)?));
-        let encoded = encode(&image, None)?;
+    fn lock(&self) -> Option<Lock> {
+        None
+    }
+
+    fn metadata(&self) -> Result<CacheMetadata> {
+        let label = self.label(METADATA_NAME).map(json::from_str);
+        Ok(label.transpose()?.unwrap_or_default())
+    }
+
+    fn platforms(&self) -> Platforms {
+        let mut platforms = Platforms::parse(self.label(platforms::NAME).unwrap_or_default());
+        // Go's lifecycle states no CPU.
+        if let Some(Platform { os, cpu, .. }) = self.old.as_ref().map(|it| it.config.platform()) {
+            platforms.build = platforms::spelt(&os, &cpu);
+        }
+        platforms
+    }
+
+    fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool> {
+        let Some(layer) = self.old_layer(diff_id) else {
+            return Ok(false);
+        };
+        unpack_layer(layer, folder).inspect_err(|error| _ = self.damaged.examine(layer, error))?;
+        Ok(true)
+    }
+
+    fn destination(&self) -> Result<Box<dyn Destination + '_>> {
+        Ok(Box::new(self))
+    }
+
+    fn save(&self, metadata: &str, platforms: &Platforms) -> Result<()> {
+        let mut layers: Vec<_> = lock(&self.staged).values().cloned().collect();
+        layers.retain(|layer| !self.damaged.contains(&layer.blob));
+        let image = assemble(layers, self.labels(metadata, platforms))?;
+        let encoded = encode(&Tree::Image(Box::new(image)), None)?;
         let old = self.old.as_ref().map(Image::stored_digest);
-        if old == Some(&encoded.root.blob.digest) && lock(&self.dropped).is_empty() {
+        if old == Some(&encoded.root.blob.digest) {
             return Ok(());
         }
         let tag = self.name.tag_or_latest();
         (self.repository.upload(&encoded))
             .and_then(|()| self.repository.tag(tag, &encoded.root))
             .context(format_args!("saving image '{}'", self.name))?;
-        if let Some(old) = old.filter(|old| self.deletes_old && **old != encoded.root.blob.digest)
-            && let Err(error) = self.repository.delete(old)
-        {
+        // An image that was no cache may have other tags, which would go with its manifest.
+        let deletes = self.deletes_old && self.label(METADATA_NAME).is_some();
+        if let Some(Err(error)) = old.filter(|_| deletes).map(|it| self.repository.delete(it)) {
             warning!("Unable to delete cache image: {error}");
         }
         Ok(())
@@ -143,25 +158,18 @@ impl Destination for &CacheImage {
     }
 
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
-        let is_dropped = lock(&self.dropped).contains(diff_id);
-        let Some(layer) = self.old_layer(diff_id).filter(|_| !is_dropped) else {
+        let layer = self.old_layer(diff_id);
+        let Some(layer) = layer.filter(|it| !self.damaged.contains(&it.blob)) else {
             return Ok(None);
         };
-        let is_restored = lock(&self.restored).contains(diff_id);
-        let is_there = is_restored || self.repository.holds(&layer.blob)?;
+        let is_there = self.repository.holds(&layer.blob)?;
         Ok(is_there.then(|| self.keep(layer.clone())))
     }
 
     fn add(&self, name: &str, packed: Packed) -> Result<Layer> {
-        let mut layer = packed.into_gzip()?;
-        if self.would_be_taken_for_damaged(&layer)? {
-            layer = with_another_digest(&layer)?;
-        }
-        progress::upload(
-            &self.repository,
-            &format!("cache layer '{name}'"),
-            &layer.blob,
-        )?;
+        let mut layer = self.damaged.avoid(packed.into_gzip()?)?;
+        let what = format!("cache layer '{name}'");
+        layer.blob = progress::upload(&self.repository, &what, &layer.blob)?;
         Ok(self.keep(layer))
     }
 }
@@ -179,7 +187,7 @@ fn read(repository: &Repository, name: &Reference) -> cnb_oci::Result<Option<Ima
     Ok(None)
 }
 
-fn assemble(mut layers: Vec<Layer>, metadata: String) -> Result<Image> {
+fn assemble(mut layers: Vec<Layer>, labels: Vec<(&str, String)>) -> Result<Image> {
     if layers.is_empty() {
         // Some registries refuse an image with no layers.
         layers.push(Layer::build(|_| Ok(()))?);
@@ -192,17 +200,9 @@ fn assemble(mut layers: Vec<Layer>, metadata: String) -> Result<Image> {
     Platform::of_this_machine().write_to(&mut config.0);
     let step = object([("created", CREATED.into())]);
     config.set_history(vec![step.into(); layers.len()]);
-    config.set_label(METADATA_NAME, metadata);
+    for (name, value) in labels {
+        config.set_label(name, value);
+    }
     let config_blob = Blob::from_bytes(config.encode().into_bytes());
     Ok(Image::new(config_blob, config, layers))
-}
-
-/// The same tar in other compressed bytes.
-fn with_another_digest(layer: &Layer) -> Result<Layer> {
-    let mut copy = Hashing::new(scratch_file()?);
-    io::copy(&mut layer.blob.open()?.chain(&EMPTY_GZIP[..]), &mut copy)?;
-    let (digest, size) = (copy.digest(), copy.length());
-    let blob = Blob::from_file(copy.into_inner(), digest, size);
-    let descriptor = media::describe(Object::new(), media::media_type(&layer.descriptor), &blob);
-    Ok(Layer::new(descriptor, blob, layer.diff_id.clone()))
 }

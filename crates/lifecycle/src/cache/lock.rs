@@ -1,7 +1,7 @@
-//! Builds that share a cache directory take turns: many restore, or one commits.
+//! Builds that share a cache directory lock it: many restore, or one commits.
 //!
-//! A turn only saves layers from being built again, and no result depends on it. So a build goes
-//! on without one where there are no locks, or where another build has stopped while it had one.
+//! The lock only saves layers from being built again, and no result depends on it. So a build goes
+//! on without it where there are no locks, or where another build has stopped while it had it.
 
 use std::fs::{File, TryLockError};
 use std::path::Path;
@@ -12,16 +12,16 @@ const PATIENCE: Duration = Duration::from_secs(20);
 const PAUSE: Duration = Duration::from_millis(10);
 
 /// Ends when it is dropped, or the process dies.
-pub(crate) struct Turn {
+pub(crate) struct Lock {
     _locked: Option<File>,
 }
 
-impl Turn {
-    pub(super) fn to_read(directory: &Path) -> Self {
+impl Lock {
+    pub(super) fn shared(directory: &Path) -> Self {
         Self::take(directory, File::try_lock_shared)
     }
 
-    pub(super) fn to_write(directory: &Path) -> Self {
+    pub(super) fn exclusive(directory: &Path) -> Self {
         Self::take(directory, File::try_lock)
     }
 

@@ -6,6 +6,7 @@ use cnb_oci::Digest;
 use cnb_spec::cache::METADATA_NAME;
 
 use super::Directory;
+use super::store::Store;
 use crate::layer::upload::{Destination, Form, Packed};
 
 fn add(cache: &Directory, content: &str) -> Digest {

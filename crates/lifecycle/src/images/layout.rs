@@ -13,8 +13,10 @@ use cnb_oci::json;
 use cnb_oci::layout::Layout;
 use cnb_oci::place::Reference;
 
-use super::stored::{Found, Saved, SavedId};
+use super::found::Found;
+use super::saved::{Saved, SavedId};
 use crate::error::{Context, Result};
+use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::{Destination, Form, Packed};
 
 const REF_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
@@ -60,9 +62,14 @@ impl Layouts {
         &self,
         name: &str,
         previous: Option<&'a Found>,
+        damaged: &'a DamagedBlobs,
     ) -> Result<Blobs<'a>> {
         let path = self.folder_of(name)?;
-        Ok(Blobs { path, previous })
+        Ok(Blobs {
+            path,
+            previous,
+            damaged,
+        })
     }
 
     /// No folder's index changes until every folder has every blob.
@@ -108,6 +115,7 @@ impl Layouts {
 pub(super) struct Blobs<'a> {
     path: PathBuf,
     previous: Option<&'a Found>,
+    damaged: &'a DamagedBlobs,
 }
 
 impl Blobs<'_> {
@@ -126,18 +134,12 @@ impl Destination for Blobs<'_> {
     }
 
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
-        // A layout may list a layer and lack its blob.
-        let is_whole = |layer: &&Layer| match &layer.blob.origin {
-            Origin::Path(path) => path
-                .metadata()
-                .is_ok_and(|file| file.len() == layer.blob.size),
-            _ => true,
+        let layer = self.previous.and_then(|it| it.layer(diff_id));
+        let Some(layer) = layer.filter(|it| !self.damaged.contains(&it.blob)) else {
+            return Ok(None);
         };
-        let layer = self
-            .previous
-            .and_then(|it| it.layer(diff_id))
-            .filter(is_whole);
-        layer.map(|layer| self.write(layer)).transpose()
+        // What cannot be copied is packed anew, which fails in turn if the fault is at this end.
+        Ok(self.write(layer).ok())
     }
 
     fn add(&self, _: &str, packed: Packed) -> Result<Layer> {

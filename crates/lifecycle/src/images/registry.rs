@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cnb_oci::blob::Origin;
 use cnb_oci::image::Image;
 use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::encode;
@@ -11,11 +12,21 @@ use cnb_oci::place::{Place, Reference};
 use cnb_oci::registry::{Registries, Repository};
 use cnb_oci::{Digest, Error as Failure, threads};
 
-use super::stored::{Found, Saved, SavedId};
-use super::{Lookup, REQUESTS_AT_ONCE};
+use super::found::{Found, Lookup};
+use super::saved::{Saved, SavedId};
 use crate::error::{Error, Result};
+use crate::layer::damaged::DamagedBlobs;
+use crate::layer::limits::within_descriptors;
 use crate::layer::upload::{Destination, Form, Packed};
 use crate::log::progress;
+
+/// Packs the layer with this diff ID again, if the build has its files.
+pub(crate) type Repack<'a> = &'a (dyn Fn(&Digest) -> Option<Result<Layer>> + Sync);
+
+/// Enough for all the layers of most images.
+pub(crate) fn requests_at_once() -> usize {
+    within_descriptors(16, 8)
+}
 
 fn repository(registries: &Registries, name: &str) -> Result<Repository> {
     Ok(registries.repository(&Reference::parse(name)?)?)
@@ -43,14 +54,16 @@ pub(super) fn look_up(registries: &Registries, name: &str) -> Lookup {
     }
 }
 
-pub(super) fn is_complete(registries: &Registries, found: &Found) -> bool {
-    repository(registries, &found.id).is_ok_and(|repository| {
-        let is_there =
-            |layer: &Layer| is_foreign(layer) || repository.holds(&layer.blob).unwrap_or(false);
-        threads::map(REQUESTS_AT_ONCE, &found.image.layers, is_there)
-            .into_iter()
-            .all(|there| there)
-    })
+pub(super) fn is_complete(registries: &Registries, found: &Found) -> Result<bool> {
+    Ok(absent(&repository(registries, &found.id)?, &found.image)?.is_empty())
+}
+
+/// The positions of the image's layers that the repository does not hold just now.
+fn absent(repository: &Repository, image: &Image) -> Result<Vec<usize>> {
+    let is_there = |layer: &Layer| Ok(is_foreign(layer) || repository.holds(&layer.blob)?);
+    let answers = threads::map(requests_at_once(), &image.layers, is_there);
+    let answers: Vec<_> = answers.into_iter().collect::<Result<_>>()?;
+    Ok((0..answers.len()).filter(|at| !answers[*at]).collect())
 }
 
 /// Such a layer is fetched from its own URLs.
@@ -63,14 +76,15 @@ pub(super) fn send_layers(registries: &Registries, name: &str, image: &Image) ->
     let send =
         |layer: &Layer| progress::upload(&repository, "a layer of the run image", &layer.blob);
     let own = image.layers.iter().filter(|layer| !is_foreign(layer));
-    threads::map(REQUESTS_AT_ONCE, own, send)
+    threads::map(requests_at_once(), own, send)
         .into_iter()
-        .collect()
+        .try_for_each(|sent| sent.map(drop))
 }
 
 pub(super) struct Uploads<'a> {
     repository: Repository,
     previous: Option<&'a Found>,
+    damaged: &'a DamagedBlobs,
 }
 
 impl<'a> Uploads<'a> {
@@ -78,11 +92,13 @@ impl<'a> Uploads<'a> {
         registries: &Registries,
         name: &str,
         previous: Option<&'a Found>,
+        damaged: &'a DamagedBlobs,
     ) -> Result<Self> {
         let repository = repository(registries, name)?;
         Ok(Self {
             repository,
             previous,
+            damaged,
         })
     }
 }
@@ -93,55 +109,99 @@ impl Destination for Uploads<'_> {
     }
 
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
-        let Some(layer) = self.previous.and_then(|it| it.layer(diff_id)) else {
+        let layer = self.previous.and_then(|it| it.layer(diff_id));
+        let Some(layer) = layer.filter(|it| !self.damaged.contains(&it.blob)) else {
             return Ok(None);
         };
-        progress::upload(
-            &self.repository,
-            "a layer of the previous image",
-            &layer.blob,
-        )?;
-        Ok(Some(layer.clone()))
+        let progress = progress::of("a layer of the previous image", &layer.blob);
+        match self.repository.provide_with(&layer.blob, &progress) {
+            Ok(_) => Ok(Some(layer.clone())),
+            Err(Failure::Missing(_)) => Ok(None),
+            Err(error) if self.damaged.examine(layer, &error) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
     }
 
     fn add(&self, name: &str, packed: Packed) -> Result<Layer> {
-        let layer = packed.into_gzip()?;
-        progress::upload(&self.repository, &format!("layer '{name}'"), &layer.blob)?;
+        let mut layer = self.damaged.avoid(packed.into_gzip()?)?;
+        // Its file is closed here, since there may be more layers than descriptors.
+        layer.blob = progress::upload(&self.repository, &format!("layer '{name}'"), &layer.blob)?;
         Ok(layer)
     }
 }
 
-/// No tag moves until every repository has every blob.
-pub(super) fn save(registries: &Registries, image: &Image, names: &[&str]) -> Result<Saved> {
-    let encoded = encode(&Tree::Image(Box::new(image.clone())), None)?;
-    let mut failures = Vec::new();
-    let mut targets = Vec::new();
-    for name in names {
-        match Reference::parse(name) {
-            Ok(reference) => {
-                Place::Registry(reference.clone()).check_writable()?;
-                targets.push((registries.repository(&reference)?, reference));
+/// As [`save`], and once more with the layers that the registry has lost in the meantime.
+pub(super) fn save_image(
+    registries: &Registries,
+    mut image: Image,
+    names: &[&str],
+    repack: Repack,
+) -> Result<Saved> {
+    let saved = save(registries, &Tree::Image(Box::new(image.clone())), names);
+    if saved.as_ref().is_ok_and(|it| it.failures.is_empty()) {
+        return saved;
+    }
+    let first = repository(registries, names.first().unwrap_or(&""));
+    let lost = first.and_then(|it| absent(&it, &image)).unwrap_or_default();
+    if lost.is_empty() {
+        return saved;
+    }
+    for at in lost {
+        let layer = &mut image.layers[at];
+        match repack(&layer.diff_id) {
+            Some(repacked) => *layer = repacked?,
+            None if matches!(layer.blob.origin, Origin::Registry(_)) => {
+                let (blob, diff_id) = (&layer.blob.digest, &layer.diff_id);
+                return Err(Error::new(format_args!(
+                    "the registry no longer has the blob {blob} of layer {diff_id}"
+                ))
+                .hint("this build has no files for that layer, so it cannot be sent again; build again"));
             }
+            None => {}
+        }
+    }
+    save(registries, &Tree::Image(Box::new(image)), names)
+}
+
+/// No tag moves until every repository has every blob.
+pub(super) fn save(registries: &Registries, tree: &Tree, names: &[&str]) -> Result<Saved> {
+    let encoded = encode(tree, None)?;
+    let mut failures = Vec::new();
+    let mut repositories: Vec<(Repository, Vec<Reference>)> = Vec::new();
+    for name in names {
+        let name = match Reference::parse(name) {
+            Ok(name) => name,
             // Go saves the other tags when one is empty, and fails afterwards.
-            Err(error) => failures.push(((*name).to_owned(), Error::from(error))),
+            Err(error) => {
+                failures.push(((*name).to_owned(), Error::from(error)));
+                continue;
+            }
+        };
+        Place::Registry(name.clone()).check_writable()?;
+        match (repositories.iter_mut()).find(|(_, tags)| tags[0].same_repository(&name)) {
+            Some((_, tags)) => tags.push(name),
+            None => repositories.push((registries.repository(&name)?, vec![name])),
         }
     }
     // The first has nearly everything by now, so the others can mount from it.
-    let (first, others) = targets.split_at(targets.len().min(1));
+    let (first, others) = repositories.split_at(repositories.len().min(1));
     for batch in [first, others] {
-        let upload = |(repository, name): &(Repository, Reference)| {
-            repository.upload(&encoded).map_err(|it| it.within(name))
+        let uploaded = threads::map(requests_at_once(), batch, |(repository, tags)| {
+            repository
+                .upload(&encoded)
+                .map_err(|it| it.within(&tags[0]))
+        });
+        uploaded.into_iter().collect::<Result<(), _>>()?;
+    }
+    // Quay and OpenShift refuse one of two first pushes of a manifest that reach them together.
+    let refused = threads::map(requests_at_once(), &repositories, |(repository, tags)| {
+        let tag = |name: &Reference| {
+            let error = repository.tag(name.tag_or_latest(), &encoded.root).err()?;
+            Some((name.to_string(), Error::from(error)))
         };
-        threads::map(REQUESTS_AT_ONCE, batch, upload)
-            .into_iter()
-            .collect::<Result<(), _>>()?;
-    }
-    let tagged = threads::map(REQUESTS_AT_ONCE, &targets, |(repository, name)| {
-        repository.tag(name.tag_or_latest(), &encoded.root)
+        tags.iter().filter_map(tag).collect::<Vec<_>>()
     });
-    for ((_, name), result) in targets.iter().zip(tagged) {
-        failures.extend(result.err().map(|error| (name.to_string(), error.into())));
-    }
+    failures.extend(refused.into_iter().flatten());
     let id = SavedId::Registry {
         digest: encoded.root.blob.digest,
         manifest_size: encoded.root.blob.size,

@@ -1,7 +1,9 @@
 use std::collections::BTreeSet;
+use std::fs;
 use std::io::Read;
 use std::os::unix::fs::symlink;
 use std::os::unix::net::UnixListener;
+use std::path::Path;
 use std::time::{Duration, UNIX_EPOCH};
 
 use cnb_oci::Digest;
@@ -9,8 +11,10 @@ use cnb_oci::tar::layer::is_within;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::contents::APP_TIME;
 use super::pattern::Pattern;
 use super::*;
+use crate::error::Result;
 
 const USER: Owner = Owner { uid: 7, gid: 8 };
 

@@ -1,18 +1,19 @@
 //! The analyzer: checks access, and reads the previous image and the run image.
 
+mod previous;
+
 use std::sync::Arc;
 
 use cnb_oci::image::config::Platform;
 use cnb_oci::threads;
 use cnb_spec::buildpack::Group;
-use cnb_spec::platform::{Analyzed, Exported, ImageId, Phase, RunImage, Target};
-use cnb_spec::{json, labels};
+use cnb_spec::platform::{Analyzed, ImageId, Phase, RunImage, Target};
 
-use super::restorer;
+use crate::buildpack::restore::metadata;
 use crate::cache::Cache;
 use crate::error::{Code, Context, Error, Result};
-use crate::images::stored::Found;
-use crate::images::{self, Images, Lookup, REQUESTS_AT_ONCE};
+use crate::images::Found;
+use crate::images::{self, Images, Lookup, requests_at_once};
 use crate::inputs::Inputs;
 use crate::{buildpack, files};
 
@@ -20,14 +21,15 @@ const INITIALIZE: &str = "initialize analyzer";
 
 /// The phase as a program, after the drop from root.
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
-    look_ahead(inputs, images);
+    prefetch(inputs, images);
     let analyzed = if inputs.api.analyzes_first() {
         analyze(inputs, images)?
     } else {
         let group =
             buildpack::read_group(&inputs.group_path).failed_to(INITIALIZE, Code::Failed)?;
         buildpack::verify_apis(&group)?;
-        let cache = Cache::open(inputs, images).failed_to(INITIALIZE, Code::Failed)?;
+        let cache = Cache::open(inputs, &images.registries, &images.damaged)
+            .failed_to(INITIALIZE, Code::Failed)?;
         analyze_for(inputs, images, &group, cache.as_ref())?
     };
     files::write_analyzed(&inputs.analyzed_path, &analyzed)
@@ -35,12 +37,12 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
 
 /// Asks a registry all of the analysis's questions at once. `images` keeps the answers, and the
 /// analysis meets them, failures too, in Go's order.
-pub(crate) fn look_ahead(inputs: &Inputs, images: &Images) {
+pub(crate) fn prefetch(inputs: &Inputs, images: &Images) {
     let previous = || {
         if let Some(Lookup::Found(found)) =
             inputs.previous_image.as_ref().map(|it| images.look_up(it))
         {
-            images.is_complete(&found);
+            let _ = images.is_complete(&found);
         }
     };
     let run_image = || {
@@ -50,7 +52,7 @@ pub(crate) fn look_ahead(inputs: &Inputs, images: &Images) {
             .map(|name| images.look_up(&name))
     };
     let access = || {
-        threads::map(REQUESTS_AT_ONCE, written_names(inputs, images), |name| {
+        threads::map(requests_at_once(), written_names(inputs, images), |name| {
             images.check_write(name)
         })
     };
@@ -81,7 +83,11 @@ pub(crate) fn analyze_for(
     cache: Option<&Cache>,
 ) -> Result<Analyzed> {
     let analyzed = analyze(inputs, images)?;
-    restorer::analyze_layers(inputs, group, &analyzed.metadata, cache)
+    let _lock = cache.and_then(Cache::lock);
+    let cached = metadata::of_cache(cache.filter(|it| it.suits(&analyzed.target())));
+    // By the diff ID beside each layer, the restorer knows whether the cache has the same one.
+    metadata::write(inputs, group, &analyzed.metadata, cached)
+        .and_then(|written| written.save_beside_layers())
         .failed_to("analyze", Code::Analyze)?;
     Ok(analyzed)
 }
@@ -94,15 +100,9 @@ pub(crate) fn analyze(inputs: &Inputs, images: &Images) -> Result<Analyzed> {
         Code::Failed
     };
     let (previous, run) = open(inputs, images, run_name.as_deref()).failed_to(INITIALIZE, code)?;
-    let (reference, metadata) = previous
-        .as_deref()
-        .and_then(read_record)
-        .unwrap_or_default();
-    if let (Some(previous), Some(sbom)) = (&previous, metadata.sbom_id()) {
-        restorer::sbom_from_previous(inputs, &previous.image, sbom)
-            .context("retrieving launch SBOM layer")
-            .failed_to("analyze", Code::Analyze)?;
-    }
+    let described = previous.map(|it| previous::describe(inputs, images, &it, run.as_deref()));
+    let described = described.transpose().failed_to("analyze", Code::Analyze)?;
+    let (reference, metadata) = described.flatten().unwrap_or_default();
     let run_image = match run_name {
         Some(name) => describe_run_image(inputs, images.full_name(&name), run.as_deref())
             .failed_to("analyze", Code::Analyze)?,
@@ -134,7 +134,7 @@ fn open(inputs: &Inputs, images: &Images, run_name: Option<&str>) -> Result<(Ope
         }
     }
     let previous = previous_name
-        .map(|name| open_previous(images, name))
+        .map(|name| previous::open(images, name))
         .transpose();
     let previous = previous.context("getting previous image")?.flatten();
     if let Some(daemon) = images.daemon() {
@@ -144,40 +144,6 @@ fn open(inputs: &Inputs, images: &Images, run_name: Option<&str>) -> Result<(Ope
     }
     let run = run_name.map(|name| images.find(name)).transpose();
     Ok((previous, run.context("getting run image")?.flatten()))
-}
-
-fn open_previous(images: &Images, name: &str) -> Result<Opened> {
-    let shown = images.full_name(name);
-    match images.look_up(name) {
-        Lookup::Found(found) if images.is_complete(&found) => {
-            debug!("Found image with identifier {:?}", found.id);
-            return Ok(Some(found));
-        }
-        Lookup::Found(_) | Lookup::Broken(_) => {
-            info!("Ignoring image {shown:?} because it was corrupt");
-        }
-        // Only the APIs that check no access get here with a refusal.
-        Lookup::Absent | Lookup::Refused(_) => info!("Image with name {shown:?} not found"),
-        Lookup::Failed(error) => return Err(error),
-    }
-    Ok(None)
-}
-
-/// An image whose label makes no sense counts as absent.
-fn read_record(previous: &Found) -> Option<(String, Exported)> {
-    let record = match previous.image.config.label(labels::LIFECYCLE) {
-        Some(label) => (json::from_str(label))
-            .inspect_err(|error| {
-                warning!(
-                    "Ignoring image {}: {}: {error}",
-                    previous.id,
-                    labels::LIFECYCLE
-                );
-            })
-            .ok()?,
-        None => Exported::default(),
-    };
-    Some((previous.id.clone(), record))
 }
 
 fn describe_run_image(inputs: &Inputs, name: String, found: Option<&Found>) -> Result<RunImage> {

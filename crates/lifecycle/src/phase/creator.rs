@@ -9,8 +9,8 @@ use super::{analyzer, builder, detector, exporter, restorer};
 use crate::cache::Cache;
 use crate::error::{Code, Context, Error, Result};
 use crate::files;
+use crate::images::Found;
 use crate::images::Images;
-use crate::images::stored::Found;
 use crate::inputs::Inputs;
 use crate::layer::AppTime;
 use crate::log::{self, summary};
@@ -18,8 +18,8 @@ use crate::log::{self, summary};
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let app_time = AppTime::from_env().failed_to("resolve inputs", Code::InvalidArgs)?;
     let (cache, ()) = threads::join(
-        || Cache::open(inputs, images),
-        || analyzer::look_ahead(inputs, images),
+        || Cache::open(inputs, &images.registries, &images.damaged),
+        || analyzer::prefetch(inputs, images),
     );
     let run_name = images.run_image(inputs)?.unwrap_or_default();
     let cache = cache?;
@@ -41,9 +41,11 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
         base = require_run_image(images, &run_name, &analyzed)?;
     }
 
+    exporter::launcher_suits(inputs, &base);
+
     if !inputs.skip_layers || inputs.api.always_runs_restorer() {
         log::phase("RESTORING");
-        restorer::restore(inputs, &group, &analyzed.metadata, cache)?;
+        restorer::restore(inputs, &group, &analyzed, cache)?;
     }
     log::phase("BUILDING");
     let timings = builder::build_group(inputs, &group, plan, &analyzed, &mut |_, _| {})?;

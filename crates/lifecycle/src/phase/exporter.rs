@@ -1,6 +1,7 @@
 //! The exporter: layers, labels and a config on top of the run image, and the cache.
 
 mod caching;
+mod checks;
 mod config;
 mod entry;
 mod extended;
@@ -8,18 +9,19 @@ mod own_sboms;
 mod plan;
 mod record;
 mod run_image;
-mod sending;
+mod upload;
 
 use cnb_oci::threads;
 use cnb_spec::buildpack::{BomEntry, BuildMetadata, BuildToml, Group, GroupEntry};
 use cnb_spec::platform::{BuildReport, Report};
 use cnb_spec::toml;
 
+pub(crate) use self::checks::launcher_suits;
 use self::config::Settings;
 use self::extended::Extended;
 pub(crate) use self::plan::Build;
 use self::plan::Plan;
-use self::sending::Outcome;
+use self::upload::Outcome;
 use crate::cache::Cache;
 use crate::error::{Code, Context, Result};
 use crate::images::Images;
@@ -46,7 +48,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     };
     let previous = || analyzed.previous_reference().map(|it| images.look_up(it));
     let (cache, (name, _)) = threads::join(
-        || Cache::open(inputs, images),
+        || Cache::open(inputs, &images.registries, &images.damaged),
         || threads::join(run_name, previous),
     );
     let (name, cache) = (name?, cache?);
@@ -54,6 +56,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
         .find(&name)
         .failed_to("create new app image", Code::Failed)?;
     let base = &*base.ok_or_else(|| run_image::missing(inputs, images, &name))?;
+    launcher_suits(inputs, base);
     let build = Build {
         group,
         analyzed,
@@ -103,7 +106,7 @@ pub(crate) fn export(
     let extended = Extended::read(inputs, build.analyzed, &build.base.image)?;
     let run_names = run_image::names(inputs, build.analyzed)?;
     let mut record = run_image::record(inputs, images, build.base, run_names)?;
-    let staged = cache.and_then(|cache| Some((cache, caching::or_warn(cache.stage())?)));
+    let staged = cache.and_then(|cache| Some((cache, caching::or_warn(cache.destination())?)));
 
     let mut save = || -> Result<_> {
         own_sboms::copy(inputs).context("failed to copy buildpacksio SBOMs")?;
@@ -120,7 +123,7 @@ pub(crate) fn export(
 
         let buildpacks = plan.buildpacks.clone();
         let to_cache = staged.as_ref().map(|(_, destination)| &**destination);
-        let (of_extensions, outcomes) = sending::send(
+        let (of_extensions, outcomes) = upload::upload(
             inputs,
             images,
             build.base,
@@ -136,7 +139,11 @@ pub(crate) fn export(
             &settings,
             (&record, &metadata, &project),
         )?;
-        let mut image = images.save(&image, &inputs.tags())?;
+        checks::depth(&image);
+        let repack = |diff_id: &_| {
+            Some(upload::repack(&outcomes, diff_id)?.and_then(|it| images.damaged.avoid(it)))
+        };
+        let mut image = images.save(image, &inputs.tags(), &repack)?;
         image
             .manifest_size
             .take_if(|_| !inputs.api.reports_manifest_size());
@@ -153,8 +160,9 @@ pub(crate) fn export(
     files::write_report(&inputs.report_path, &report)
         .failed_to("write export report", Code::Export)?;
     if let Some((cache, _)) = &staged {
-        caching::or_warn(caching::commit(cache, build.group, &outcomes));
+        caching::or_warn(caching::commit(cache, build, &outcomes));
     }
+    images.damaged.remove_list();
     let rows = outcomes.iter().filter_map(Outcome::row);
     Ok(extended.rows(&of_extensions).chain(rows).collect())
 }

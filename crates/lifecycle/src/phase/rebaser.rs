@@ -9,15 +9,15 @@ use cnb_oci::place::transfer::Source;
 use cnb_oci::place::{Place, Reference};
 use cnb_oci::registry::Registries;
 use cnb_spec::labels::LifecycleLabel;
-use cnb_spec::platform::{ImageReport, Report, RunImageNames};
+use cnb_spec::platform::{Report, RunImageNames};
 use cnb_spec::rebase::Rules;
 
 use crate::app_image::app::App;
 use crate::app_image::notes::{Notes, edit_each};
 use crate::app_image::rebase::{Base, BaseId, Rebasing};
 use crate::error::{Code, Context, Error, Result};
+use crate::images::Found;
 use crate::images::Images;
-use crate::images::stored::Found;
 use crate::inputs::Inputs;
 
 /// An image in the daemon, or whatever a registry's tag points at.
@@ -54,10 +54,10 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     rebase(tree, &run_images, rules, inputs.force).failed_to("rebase", Code::Rebase)?;
 
     let tags = inputs.tags();
-    let saved = if let Tree::Image(image) = tree {
-        images.save(image, &tags)
-    } else {
-        save_index(&app, &tags, images)
+    let saved = match tree {
+        Tree::Image(image) => images.save(Image::clone(image), &tags, &|_| None),
+        // Go would replace an index by one platform's image.
+        index => images.save_index(index, &tags),
     };
     let mut report = Report {
         image: saved.failed_to("rebase", Code::Rebase)?,
@@ -157,24 +157,4 @@ fn rebase(tree: &mut Tree, run_images: &[Opened<Offer>], rules: Rules, force: bo
         warning!("{text}");
     }
     Ok(result?)
-}
-
-/// Go would replace an index by one platform's image.
-fn save_index(app: &Opened<Source>, tags: &[&str], images: &Images) -> Result<ImageReport> {
-    let mut report = ImageReport::default();
-    let Opened::Registry(source) = app else {
-        return Err(Error::new("the daemon cannot hold an index"));
-    };
-    for tag in tags {
-        info!("Saving {tag}...");
-        let place = Place::Registry(Reference::parse(tag)?);
-        place.check_writable()?;
-        let written = (source.rewrite(&place, &images.registries, false)).context(tag)?;
-        report.tags.push((*tag).to_owned());
-        report.digest = Some(written.digest.to_string());
-        report.manifest_size = written.manifest_size;
-    }
-    let digest = report.digest.as_deref().unwrap_or_default();
-    info!("*** Images ({digest}):\n      {}", tags.join("\n      "));
-    Ok(report)
 }

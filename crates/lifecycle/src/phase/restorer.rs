@@ -2,15 +2,12 @@
 
 mod base_images;
 mod data;
-mod decision;
-mod metadata;
 mod sbom;
 
 use cnb_spec::buildpack::Group;
-use cnb_spec::cache::CacheMetadata;
-use cnb_spec::platform::Exported;
+use cnb_spec::platform::Analyzed;
 
-pub(crate) use self::sbom::from_previous as sbom_from_previous;
+use crate::buildpack::restore::metadata;
 use crate::cache::Cache;
 use crate::error::{Code, Context, Result};
 use crate::images::Images;
@@ -21,56 +18,44 @@ use crate::{buildpack, files};
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let group = buildpack::read_group(&inputs.group_path)?;
     buildpack::verify_apis(&group)?;
-    let previous = match files::read_analyzed(&inputs.analyzed_path) {
+    let analyzed = match files::read_analyzed(&inputs.analyzed_path) {
         Ok(mut analyzed) => {
             base_images::update(&mut analyzed, inputs, images, &group)?;
             files::write_analyzed(&inputs.analyzed_path, &analyzed)
                 .failed_to("write analyzed metadata", Code::Failed)?;
-            analyzed.metadata
+            analyzed
         }
         Err(error) => {
             warning!("Not using analyzed data, usable file not found: {error}");
-            Exported::default()
+            Analyzed::default()
         }
     };
-    let cache = Cache::open(inputs, images)?;
-    restore(inputs, &group, &previous, cache.as_ref())
+    let cache = Cache::open(inputs, &images.registries, &images.damaged)?;
+    restore(inputs, &group, &analyzed, cache.as_ref())
 }
 
-/// Fills the layers directory. `previous` is what the previous image's label says.
+/// Fills the layers directory.
 pub(crate) fn restore(
     inputs: &Inputs,
     group: &Group,
-    previous: &Exported,
+    analyzed: &Analyzed,
     cache: Option<&Cache>,
 ) -> Result<()> {
-    restore_all(inputs, group, previous, cache).failed_to("restore", Code::Restore)
-}
-
-/// The analyzer's share before Platform API 0.7: it writes each layer's metadata, and beside it
-/// the diff ID, by which the restorer knows whether the cache has the same layer.
-pub(crate) fn analyze_layers(
-    inputs: &Inputs,
-    group: &Group,
-    previous: &Exported,
-    cache: Option<&Cache>,
-) -> Result<()> {
-    let _turn = cache.and_then(Cache::hold);
-    let written = metadata::write(inputs, group, previous, cache_metadata(cache))?;
-    written.save_beside_layers()
+    restore_all(inputs, group, analyzed, cache).failed_to("restore", Code::Restore)
 }
 
 fn restore_all(
     inputs: &Inputs,
     group: &Group,
-    previous: &Exported,
+    analyzed: &Analyzed,
     cache: Option<&Cache>,
 ) -> Result<()> {
-    let _turn = cache.and_then(Cache::hold);
-    let cached = cache_metadata(cache);
+    let _lock = cache.and_then(Cache::lock);
+    let cache = cache.filter(|it| it.suits(&analyzed.target()));
+    let cached = metadata::of_cache(cache);
     let written = inputs.api.analyzes_first().then(|| {
         debug!("Restoring Layer Metadata");
-        metadata::write(inputs, group, previous, cached)
+        metadata::write(inputs, group, &analyzed.metadata, cached)
     });
     let wanted = data::choose(inputs, group, cached, written.transpose()?.as_ref())?;
     let (dropped, ()) = cnb_oci::threads::join(
@@ -79,13 +64,4 @@ fn restore_all(
     );
     let dropped = dropped.context("restoring data")?;
     sbom::hand_out(inputs, group, &dropped).context("restoring data")
-}
-
-fn cache_metadata(cache: Option<&Cache>) -> Option<&CacheMetadata> {
-    match cache {
-        None => debug!("Usable cache not provided, using empty cache metadata"),
-        Some(cache) if !cache.exists() => info!("Layer cache not found"),
-        Some(_) => {}
-    }
-    cache.map(Cache::metadata)
 }

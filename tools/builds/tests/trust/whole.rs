@@ -52,7 +52,7 @@ pub(crate) fn directory(committed: &Path) -> Result<()> {
         .chain([&metadata["sbom"]]))
     .collect();
     ensure!(
-        layers.len() == 4 && fs::read_dir(committed)?.count() == 5,
+        layers.len() == 4 && fs::read_dir(committed)?.count() == 6,
         "{metadata}"
     );
     for layer in layers {

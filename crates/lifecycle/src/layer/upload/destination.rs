@@ -1,4 +1,4 @@
-//! What the image's place and the cache have in common.
+//! What the image's store and the cache have in common.
 
 use std::path::PathBuf;
 

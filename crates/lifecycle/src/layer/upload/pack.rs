@@ -1,19 +1,16 @@
-//! One reading of a layer, which is hashed and written in every form that is wanted.
-//!
-//! Workers read and compress blocks in any order. The calling thread hashes and writes them in
-//! the right one.
+//! Packs a layer once, in every form that is wanted, within the cores and the memory of a build.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use cnb_oci::Digest;
-use cnb_oci::digest::Hashing;
-use cnb_oci::gzip::{self, BLOCK, Member};
+use cnb_oci::gzip::{self, BLOCK};
 use cnb_oci::image::layer::Spool;
 use cnb_oci::threads::{self, Gate};
 use tempfile::NamedTempFile;
 
+use super::blocks::{self, Block};
 use super::destination::{Form, Packed};
 use crate::error::{Context, Error, Result};
 use crate::layer::Listing;
@@ -41,13 +38,6 @@ pub(super) struct Reading {
     pub(super) diff_id: Digest,
     pub(super) for_image: Option<Packed>,
     pub(super) for_cache: Option<Result<Packed>>,
-}
-
-#[derive(Default)]
-struct Slot {
-    offset: u64,
-    tar: Vec<u8>,
-    gzip: Member,
 }
 
 impl Packer {
@@ -89,39 +79,22 @@ impl Packer {
         let is_shared = image == Some(&Form::Gzip) && cache == image;
         let mut for_image = image.map(Output::new).transpose()?;
         let mut for_cache = cache.filter(|_| !is_shared).map(Output::new);
-        let mut hash = Hashing::new(io::sink());
-        let mut offsets = (0..size).step_by(BLOCK);
-        let start = |slot: &mut Slot| {
-            self.check()?;
-            Ok(offsets.next().map(|offset| slot.offset = offset).is_some())
-        };
-        let work = |slot: &mut Slot| {
-            let length = usize::try_from(size - slot.offset).map_or(BLOCK, |it| it.min(BLOCK));
-            listing.read(slot.offset, length, &mut slot.tar)?;
-            if compresses {
-                slot.gzip.compress(&slot.tar);
-            }
-            Ok(())
-        };
-        let finish = |slot: &Slot| -> Result<()> {
-            hash.write_all(&slot.tar)?;
+        let take = |block: &Block| {
             if let Some(Ok(output)) = &mut for_cache
-                && let Err(error) = output.write(slot)
+                && let Err(error) = output.write(block)
             {
                 // This also removes what was written, in case the disk is full.
                 for_cache = Some(Err(error));
             }
-            for_image
-                .as_mut()
-                .map_or(Ok(()), |output| output.write(slot))
+            (for_image.as_mut()).map_or(Ok(()), |output| output.write(block))
         };
-        threads::pipeline(workers, start, work, finish)?;
+        let diff_id = blocks::read(listing, (workers, compresses), || self.check(), take)?;
 
-        let diff_id = hash.digest();
         let for_image = for_image.map(|output| output.finish(&diff_id, size));
+        let for_image = for_image.transpose()?;
         let for_cache = match &for_image {
             Some(Packed::Gzip(layer)) if is_shared => Some(Ok(Packed::Gzip(layer.clone()))),
-            _ => for_cache.map(|output| Ok(output?.finish(&diff_id, size))),
+            _ => for_cache.map(|output| output?.finish(&diff_id, size)),
         };
         Ok(Reading {
             diff_id,
@@ -132,34 +105,56 @@ impl Packer {
 }
 
 enum Output<'a> {
-    Gzip(Box<Spool>),
+    Gzip(Box<gzip::Writer<Spool>>),
     Tar(NamedTempFile, &'a Path),
 }
 
 impl<'a> Output<'a> {
     fn new(form: &'a Form) -> Result<Self> {
         Ok(match form {
-            Form::Gzip => Self::Gzip(Box::new(Spool::new(IN_MEMORY))),
-            Form::TarIn(folder) => Self::Tar(NamedTempFile::new_in(folder).at(folder)?, folder),
+            Form::Gzip => Self::Gzip(Box::new(gzip::Writer::new(Spool::new(IN_MEMORY)))),
+            Form::TarIn(folder) => {
+                let file = NamedTempFile::new_in(folder).at(folder);
+                let is_temporary = *folder == std::env::temp_dir();
+                let explain = |it| {
+                    if is_temporary {
+                        in_temporary_folder(it)
+                    } else {
+                        it
+                    }
+                };
+                Self::Tar(file.map_err(explain)?, folder)
+            }
         })
     }
 
-    fn write(&mut self, slot: &Slot) -> Result<()> {
+    fn write(&mut self, block: &Block) -> Result<()> {
         match self {
-            Self::Gzip(spool) => Ok(spool.write_all(slot.gzip.bytes())?),
-            Self::Tar(file, folder) => file.as_file().write_all(&slot.tar).at(folder),
+            Self::Gzip(gzip) => gzip.append(&block.gzip).map_err(in_temporary_folder),
+            Self::Tar(file, folder) => file.as_file().write_all(&block.tar).at(folder),
         }
     }
 
-    fn finish(self, diff_id: &Digest, size: u64) -> Packed {
+    fn finish(self, diff_id: &Digest, size: u64) -> Result<Packed> {
         let diff_id = diff_id.clone();
-        match self {
-            Self::Gzip(spool) => Packed::Gzip(spool.into_layer(diff_id)),
+        Ok(match self {
+            Self::Gzip(gzip) => {
+                let spool = gzip.finish().map_err(in_temporary_folder)?;
+                Packed::Gzip(spool.into_layer(diff_id))
+            }
             Self::Tar(file, _) => Packed::Tar {
                 diff_id,
                 size,
                 file,
             },
-        }
+        })
     }
+}
+
+fn in_temporary_folder(error: impl Into<Error>) -> Error {
+    let error = error.into();
+    if error.hints.iter().any(|hint| hint.contains("TMPDIR")) {
+        return error;
+    }
+    error.hint("new layers wait in /tmp, or in TMPDIR; it must exist, and the user must be able to write there")
 }

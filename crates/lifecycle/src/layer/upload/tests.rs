@@ -2,13 +2,16 @@ use std::fs;
 use std::path::Path;
 use std::sync::Mutex;
 
+use cnb_oci::Digest;
 use cnb_oci::blob::Blob;
 use cnb_oci::gzip::BLOCK;
+use cnb_oci::image::layer::Layer;
 use cnb_oci::json::Object;
 use tempfile::TempDir;
 
 use super::*;
-use crate::layer::Owner;
+use crate::error::Error;
+use crate::layer::{Contents, Owner};
 
 /// Keeps layers in memory, and checks each against its digests.
 #[derive(Default)]
@@ -86,9 +89,18 @@ fn job(folder: &Path, may_be_unchanged: bool) -> Job {
     }
 }
 
+fn upload_all(
+    jobs: Vec<Job>,
+    image: &dyn Destination,
+    cache: Option<&dyn Destination>,
+) -> Vec<Result<Uploaded>> {
+    let damaged = DamagedBlobs::read(Path::new("/nonexistent"), false);
+    upload(jobs, image, cache, &damaged)
+}
+
 fn both(job: Job, image: &Store, cache: &Store) -> (Placed, Result<Placed>) {
-    let shipped = ship(vec![job], image, Some(cache)).remove(0).unwrap();
-    (shipped.in_image.unwrap(), shipped.in_cache.unwrap())
+    let uploaded = upload_all(vec![job], image, Some(cache)).remove(0).unwrap();
+    (uploaded.in_image.unwrap(), uploaded.in_cache.unwrap())
 }
 
 #[test]
@@ -120,11 +132,7 @@ fn what_one_destination_has_compressed_serves_the_other_if_it_is_sound() {
     for (image, cache, expected) in [
         (Store::holding(sound.clone()), new(), [&sound, &sound]),
         (new(), Store::holding(sound.clone()), [&sound, &sound]),
-        (
-            new(),
-            Store::holding(false_one.clone()),
-            [&ours, &false_one],
-        ),
+        (new(), Store::holding(false_one.clone()), [&ours, &ours]),
     ] {
         let (in_image, in_cache) = both(job(folder.path(), true), &image, &cache);
         let digests = [in_image, in_cache.unwrap()].map(|it| it.layer.blob.digest);
@@ -141,7 +149,7 @@ fn only_the_images_failure_fails_the_layer() {
         assert!(in_cache.is_err());
     }
     let jobs = (0..20).map(|_| job(folder.path(), false)).collect();
-    let results = ship(jobs, &Store::refusing(), None);
+    let results = upload_all(jobs, &Store::refusing(), None);
     let errors: Vec<_> = results
         .into_iter()
         .map(|it| it.err().unwrap().to_string())
@@ -153,7 +161,7 @@ fn only_the_images_failure_fails_the_layer() {
         ..job(&nowhere, false)
     };
     let jobs = vec![unreadable, job(folder.path(), false)];
-    let results = ship(jobs, &Store::default(), Some(&Store::default()));
+    let results = upload_all(jobs, &Store::default(), Some(&Store::default()));
     assert!(matches!(results[..], [Err(_), Ok(_)]));
 }
 
@@ -174,7 +182,7 @@ fn two_destinations_never_get_different_layers_under_one_name() {
         after_hashing: Some(&rewrite),
         ..Store::default()
     };
-    let error = ship(vec![job(folder.path(), true)], &image, Some(&cache))
+    let error = upload_all(vec![job(folder.path(), true)], &image, Some(&cache))
         .remove(0)
         .err();
     assert!(

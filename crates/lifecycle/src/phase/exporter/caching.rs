@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use cnb_spec::buildpack::{BuildpackLayers, Group, GroupEntry};
+use cnb_spec::buildpack::{BuildpackLayers, GroupEntry};
 use cnb_spec::cache::CacheMetadata;
 use cnb_spec::platform::LayerId;
 
 use super::entry::Role;
+use super::plan::Build;
 use super::record;
-use super::sending::Outcome;
+use super::upload::Outcome;
 use crate::cache::Cache;
 use crate::error::{Context, Result};
-use crate::layer::upload::Shipped;
+use crate::layer::upload::Uploaded;
 
 pub(super) fn or_warn<T>(result: Result<T>) -> Option<T> {
     result
@@ -19,7 +20,7 @@ pub(super) fn or_warn<T>(result: Result<T>) -> Option<T> {
         .ok()
 }
 
-pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Result<()> {
+pub(super) fn commit(cache: &Cache, build: &Build, outcomes: &[Outcome]) -> Result<()> {
     if !cache.exists() {
         info!("Layer cache not found");
     }
@@ -29,18 +30,21 @@ pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Resu
         layers: Some(BTreeMap::new()),
         store: None,
     };
-    let mut buildpacks: Vec<_> = group.group.iter().map(empty).collect();
+    let mut buildpacks: Vec<_> = build.group.group.iter().map(empty).collect();
     let mut sbom = LayerId::default();
-    for Outcome { entry, shipped, .. } in outcomes.iter().filter(|it| it.entry.to_cache) {
-        let (sha, reused) = match shipped {
-            Some(Ok(Shipped {
+    for Outcome {
+        entry, uploaded, ..
+    } in outcomes.iter().filter(|it| it.entry.to_cache)
+    {
+        let (sha, reused) = match uploaded {
+            Some(Ok(Uploaded {
                 diff_id,
-                in_cache: Some(Ok(taken)),
+                in_cache: Some(Ok(placed)),
                 ..
-            })) => (diff_id.to_string(), taken.reused),
+            })) => (diff_id.to_string(), placed.reused),
             Some(
                 Err(error)
-                | Ok(Shipped {
+                | Ok(Uploaded {
                     in_cache: Some(Err(error)),
                     ..
                 }),
@@ -63,6 +67,9 @@ pub(super) fn commit(cache: &Cache, group: &Group, outcomes: &[Outcome]) -> Resu
     }
     let buildpacks = Some(buildpacks).filter(|it| !it.is_empty());
     cache
-        .commit(&CacheMetadata { sbom, buildpacks })
+        .commit(
+            &CacheMetadata { sbom, buildpacks },
+            &build.base.image.config.platform(),
+        )
         .context("committing cache")
 }

@@ -10,7 +10,7 @@ use cnb_spec::buildpack::{BuildMetadata, Git, Launcher, Source};
 use cnb_spec::platform::{Exported, ProjectMetadata};
 use cnb_spec::{json, labels};
 
-use super::sending::Outcome;
+use super::upload::Outcome;
 use crate::app_image::LAUNCHER;
 use crate::app_image::identity::{Identity, Kind};
 use crate::error::{Context, Error, Result};

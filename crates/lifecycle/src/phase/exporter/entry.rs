@@ -51,7 +51,7 @@ impl Entry {
         }
     }
 
-    /// What an error in packing or sending it starts with.
+    /// What an error in packing or upload it starts with.
     pub(super) fn context(&self) -> String {
         match self.role {
             Role::App => "exporting app layers: creating app layers".to_owned(),

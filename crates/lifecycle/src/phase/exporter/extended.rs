@@ -11,8 +11,8 @@ use cnb_oci::layout::Layout;
 use cnb_spec::platform::Analyzed;
 
 use crate::error::{Code, Context, Error, Result};
+use crate::images::Found;
 use crate::images::config::ImageConfig;
-use crate::images::stored::Found;
 use crate::inputs::Inputs;
 use crate::layer::upload::{Destination, Packed, Placed};
 use crate::log::summary::LayerRow;

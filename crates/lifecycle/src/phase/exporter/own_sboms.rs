@@ -9,7 +9,7 @@ use std::path::Path;
 use crate::error::{Context, Result};
 use crate::inputs::Inputs;
 
-const SHIPPED: &str = "/cnb/lifecycle";
+const OWN: &str = "/cnb/lifecycle";
 const ENDINGS: [&str; 3] = ["sbom.cdx.json", "sbom.spdx.json", "sbom.syft.json"];
 
 pub(super) fn copy(inputs: &Inputs) -> Result<()> {
@@ -17,25 +17,26 @@ pub(super) fn copy(inputs: &Inputs) -> Result<()> {
         return Ok(());
     }
     let sboms = inputs.layers_dir.join("sbom");
-    copy_shipped("lifecycle", &sboms.join("build/buildpacksio_lifecycle"))?;
+    copy_own("lifecycle", &sboms.join("build/buildpacksio_lifecycle"))?;
     let to = sboms.join("launch/buildpacksio_lifecycle/launcher");
     match inputs.launcher_sbom_dir.to_str() {
-        Some("" | SHIPPED) => copy_shipped("launcher", &to),
+        Some("" | OWN) => copy_own("launcher", &to),
         _ => copy_given(&inputs.launcher_sbom_dir, &to),
     }
 }
 
-fn copy_shipped(program: &str, to: &Path) -> Result<()> {
+fn copy_own(program: &str, to: &Path) -> Result<()> {
     for ending in ENDINGS {
         let name = format!("{program}.{ending}");
-        let from = Path::new(SHIPPED).join(&name);
+        let from = Path::new(OWN).join(&name);
         if from.try_exists().at(&from)? {
             fs::create_dir_all(to).at(to)?;
             let to = to.join(ending);
             debug!("Copying SBOM {name} to {}", to.display());
             copy_file(&from, &to)?;
         } else {
-            warning!("Did not find SBOM {name} in {SHIPPED}");
+            // Go warns, though the builder decides this and the user can do nothing about it.
+            debug!("Did not find SBOM {name} in {OWN}");
         }
     }
     Ok(())

@@ -9,10 +9,11 @@ use cnb_spec::buildpack::{BuildMetadata, BuildpackLayers, Group, GroupEntry, Lay
 use cnb_spec::cache::CacheMetadata;
 use cnb_spec::platform::{Analyzed, Exported};
 
+use super::checks;
 use super::entry::{Entry, Role};
 use crate::buildpack::{self, LayersDir};
 use crate::error::{Context, Error, Result};
-use crate::images::stored::Found;
+use crate::images::Found;
 use crate::inputs::Inputs;
 use crate::layer::upload::Job;
 use crate::layer::{AppTime, Contents, Owner};
@@ -164,6 +165,7 @@ impl Planner<'_> {
             return Ok(());
         }
         if layer.has_contents() {
+            checks::layer_is_no_link(layer);
             return self.add(entry, Contents::folder(&layer.path, self.owner));
         }
         let cure = format!(
@@ -274,6 +276,16 @@ impl Planner<'_> {
             "Buildpacks Process Types",
             &before.process_types.sha,
         );
-        self.add(entry, Contents::process_types(&types))
+        let contents = Contents::process_types(&types).map_err(|error| {
+            let is_invalid = |kind: &str| Contents::process_types(&[kind]).is_err();
+            let invalid = metadata.processes.iter().filter(|it| is_invalid(&it.kind));
+            invalid.fold(error, |error, process| {
+                error.hint(format_args!(
+                    "buildpack {} must correct the type {:?} under [[processes]] in its launch.toml",
+                    process.buildpack_id, process.kind
+                ))
+            })
+        });
+        self.add(entry, contents)
     }
 }

@@ -4,7 +4,7 @@ use cnb_spec::buildpack::{BuildpackLayers, LayerRecord};
 use cnb_spec::platform::{Exported, LayerId};
 
 use super::entry::Role;
-use super::sending::Outcome;
+use super::upload::Outcome;
 
 pub(super) fn fill(
     record: &mut Exported,

@@ -5,7 +5,7 @@ use cnb_spec::platform::{Analyzed, Exported, RunImageNames, RunImageRecord, Stac
 
 use crate::error::{Code, Context, Error, Result};
 use crate::files;
-use crate::images::stored::Found;
+use crate::images::Found;
 use crate::images::{self, Images};
 use crate::inputs::Inputs;
 

@@ -15,7 +15,7 @@ use cnb_spec::platform::{Analyzed, ImageId, RunImage};
 
 use crate::error::{Code, Context, Error, Result};
 use crate::files;
-use crate::images::stored::Found;
+use crate::images::Found;
 use crate::images::{self, Images};
 use crate::inputs::Inputs;
 

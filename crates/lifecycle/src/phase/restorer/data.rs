@@ -6,15 +6,18 @@ use cnb_oci::threads;
 use cnb_spec::buildpack::Group;
 use cnb_spec::cache::CacheMetadata;
 
-use super::decision;
-use super::metadata::Written;
+use crate::buildpack::restore::decision;
+use crate::buildpack::restore::metadata::Written;
 use crate::buildpack::{Layer, LayersDir};
 use crate::cache::Cache;
 use crate::error::{Context, Result};
 use crate::inputs::Inputs;
+use crate::layer::limits::within_descriptors;
 
 /// Each has a few megabytes of buffers, and often waits for a registry or a disk.
 const AT_ONCE: usize = 6;
+/// For its source, its folders and the files being written.
+const DESCRIPTORS_EACH: u64 = 16;
 
 pub(super) struct Wanted<'a> {
     layer: Layer,
@@ -72,7 +75,8 @@ pub(super) fn choose<'a>(
 /// Returns the folders of the layers that were dropped. Go leaves the metadata of those, and so
 /// their buildpacks take files for granted that are not there.
 pub(super) fn restore(cache: &Cache, wanted: Vec<Wanted>) -> Result<Vec<PathBuf>> {
-    let outcomes = threads::map(AT_ONCE, wanted, |Wanted { layer, sha }| {
+    let at_once = within_descriptors(AT_ONCE, DESCRIPTORS_EACH);
+    let outcomes = threads::map(at_once, wanted, |Wanted { layer, sha }| {
         debug!("Retrieving data for {sha:?}");
         let Err(error) = cache.restore(sha, &layer.path) else {
             return Ok(None);

@@ -2,58 +2,17 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use cnb_oci::Digest;
-use cnb_oci::image::Image;
-use cnb_oci::tar::extract::{remove_tree, unpack_layer};
+use cnb_oci::tar::extract::remove_tree;
 use cnb_spec::buildpack::Group;
 
 use crate::cache::Cache;
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Result};
 use crate::inputs::Inputs;
-
-fn are_restored(inputs: &Inputs) -> bool {
-    inputs.api.has_sbom_layers() && !inputs.skip_layers
-}
-
-fn folder(inputs: &Inputs, kind: &str) -> PathBuf {
-    inputs.layers_dir.join("sbom").join(kind)
-}
-
-/// The analyzer's part. A layer that cannot be fetched is an error, since the SBOMs of reused
-/// layers would be lost for good. One with the wrong content will never get better.
-pub(crate) fn from_previous(inputs: &Inputs, image: &Image, sha: &str) -> Result<()> {
-    if !are_restored(inputs) {
-        return Ok(());
-    }
-    info!("Restoring data for SBOM from previous image");
-    debug!("Retrieving previous image SBOM layer for {sha:?}");
-    let position = Digest::parse(sha).and_then(|diff_id| image.position(&diff_id));
-    let layer = (position.and_then(|position| image.layers.get(position)))
-        .ok_or_else(|| Error::new(format_args!("failed to find layer with diff ID {sha:?}")))?;
-    match unpack_layer(layer, &folder(inputs, "launch")) {
-        Err(error) if is_in_the_content(&error) => {
-            warning!("Skipping the SBOM layer of the previous image: {error}");
-            Ok(())
-        }
-        result => Ok(result?),
-    }
-}
-
-fn is_in_the_content(error: &cnb_oci::Error) -> bool {
-    use cnb_oci::Error::{DigestMismatch, Io, Refused, TooLarge};
-    match error {
-        Refused(_) | DigestMismatch { .. } | TooLarge { .. } => true,
-        Io { source, .. } => matches!(
-            source.kind(),
-            ErrorKind::InvalidData | ErrorKind::NotADirectory | ErrorKind::AlreadyExists
-        ),
-        _ => false,
-    }
-}
+use crate::layer::sbom::{are_restored, folder};
 
 pub(super) fn from_cache(inputs: &Inputs, cache: &Cache) {
     let sha = &cache.metadata().sbom.sha;

@@ -1,9 +1,21 @@
-//! What the log and `report.toml` say of a saved image.
+//! An image that was saved, and what the log and `report.toml` say of it.
 
+use cnb_oci::Digest;
 use cnb_spec::platform::ImageReport;
 
-use super::stored::{Saved, SavedId};
 use crate::error::{Error, Result};
+
+pub(crate) struct Saved {
+    pub(crate) id: SavedId,
+    /// The names that were not written, and why.
+    pub(crate) failures: Vec<(String, Error)>,
+}
+
+pub(crate) enum SavedId {
+    Registry { digest: Digest, manifest_size: u64 },
+    Layout { id: String, manifest_size: u64 },
+    Daemon(Digest),
+}
 
 pub(super) fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result<ImageReport> {
     let mut report = ImageReport::default();

@@ -1,4 +1,4 @@
-//! Carrying out the plan: every layer gets to the image's place, the cache, or both.
+//! Carrying out the plan: every layer gets to the image's store, the cache, or both.
 
 use cnb_oci::image::layer::Layer;
 use cnb_oci::{Digest, threads};
@@ -7,22 +7,22 @@ use super::entry::{Entry, Role};
 use super::extended::Extended;
 use super::plan::Plan;
 use crate::error::{Context, Error, Result};
-use crate::images::stored::Found;
-use crate::images::{Images, REQUESTS_AT_ONCE};
+use crate::images::Found;
+use crate::images::{Images, requests_at_once};
 use crate::inputs::Inputs;
-use crate::layer::upload::{self, Destination, Placed, Shipped};
+use crate::layer::upload::{self, Destination, Placed, Uploaded};
 use crate::log::summary::LayerRow;
 
 /// What became of a planned layer.
 pub(super) struct Outcome {
     pub(super) entry: Entry,
     /// `None` for a layer that only the previous image has.
-    pub(super) shipped: Option<Result<Shipped>>,
+    pub(super) uploaded: Option<Result<Uploaded>>,
     pub(super) in_image: Option<Layer>,
 }
 
-/// Sends the run image's layers, the kept ones and the packed ones, side by side.
-pub(super) fn send(
+/// Uploads the run image's layers, the kept ones and the packed ones, side by side.
+pub(super) fn upload(
     inputs: &Inputs,
     images: &Images,
     base: &Found,
@@ -35,39 +35,46 @@ pub(super) fn send(
         let kept = entry
             .kept
             .as_ref()
-            .map(|diff_id| keep(destination, previous, diff_id));
+            .map(|diff_id| keep(destination, diff_id));
         kept.transpose()
             .context(format_args!("reusing layer: '{}'", entry.id))
     };
-    let keep_all = || threads::map(REQUESTS_AT_ONCE, &entries, keep);
+    let keep_all = || threads::map(requests_at_once(), &entries, keep);
     let extend = || {
         threads::map(threads::cores(), &extended.layers, |it| {
             it.add_to(destination)
         })
     };
-    let (shipped, ((kept, of_extensions), base_sent)) = threads::join(
-        || upload::ship(jobs, destination, cache),
+    let (uploaded, ((kept, of_extensions), base_sent)) = threads::join(
+        || upload::upload(jobs, destination, cache, &images.damaged),
         || {
             threads::join(
                 || (keep_all(), extend()),
-                || images.send_base(&inputs.image, base),
+                || images.upload_base(&inputs.image, base),
             )
         },
     );
     let of_extensions = of_extensions.into_iter().collect::<Result<_>>()?;
-    let mut shipped = shipped.into_iter();
+    let mut uploaded = uploaded.into_iter();
     let mut outcomes = Vec::new();
     for (entry, kept) in entries.into_iter().zip(kept) {
         let kept = kept?;
-        let shipped = if kept.is_none() { shipped.next() } else { None };
-        let in_image = match &shipped {
-            Some(Ok(shipped)) => shipped.in_image.as_ref().map(|taken| taken.layer.clone()),
+        let uploaded = if kept.is_none() {
+            uploaded.next()
+        } else {
+            None
+        };
+        let in_image = match &uploaded {
+            Some(Ok(uploaded)) => uploaded
+                .in_image
+                .as_ref()
+                .map(|placed| placed.layer.clone()),
             Some(Err(error)) if entry.to_image => return Err(error.clone()),
             _ => kept,
         };
         outcomes.push(Outcome {
             entry,
-            shipped,
+            uploaded,
             in_image,
         });
     }
@@ -75,27 +82,30 @@ pub(super) fn send(
     Ok((of_extensions, outcomes))
 }
 
-fn keep(
-    destination: &dyn Destination,
-    previous: Option<&Found>,
-    diff_id: &Digest,
-) -> Result<Layer> {
-    // A layout may list a layer without holding it, and then the new one does too.
-    let listed = || previous?.layer(diff_id).cloned();
-    destination.reuse(diff_id)?.or_else(listed).ok_or_else(|| {
-        Error::new(format_args!("the previous image has no layer {diff_id}"))
-            .hint("it was changed or deleted during the build; build again")
+fn keep(destination: &dyn Destination, diff_id: &Digest) -> Result<Layer> {
+    destination.reuse(diff_id)?.ok_or_else(|| {
+        Error::new(format_args!("the previous image has no layer {diff_id}")).hint(
+            "it was changed, deleted or damaged; build again, and if that fails too, delete the previous image",
+        )
     })
+}
+
+/// Packs the layer with this diff ID again, if its files are here.
+pub(super) fn repack(outcomes: &[Outcome], diff_id: &Digest) -> Option<Result<Layer>> {
+    let mut uploaded = outcomes.iter().flat_map(|it| &it.uploaded).flatten();
+    Some(uploaded.find(|it| it.diff_id == *diff_id)?.repack())
 }
 
 impl Outcome {
     pub(super) fn row(&self) -> Option<LayerRow> {
-        let Self { entry, shipped, .. } = self;
+        let Self {
+            entry, uploaded, ..
+        } = self;
         let name = match entry.role {
             Role::App => format!("app {}", entry.id),
             _ => entry.id.clone(),
         };
-        let Some(shipped) = shipped else {
+        let Some(uploaded) = uploaded else {
             return Some(LayerRow {
                 name,
                 size: None,
@@ -103,12 +113,12 @@ impl Outcome {
                 reused_in_cache: None,
             });
         };
-        let shipped = shipped.as_ref().ok()?;
-        let in_cache = shipped.in_cache.as_ref().and_then(|it| it.as_ref().ok());
+        let uploaded = uploaded.as_ref().ok()?;
+        let in_cache = uploaded.in_cache.as_ref().and_then(|it| it.as_ref().ok());
         Some(LayerRow {
             name,
-            size: Some(shipped.size),
-            reused_in_image: shipped.in_image.as_ref().map(|it| it.reused),
+            size: Some(uploaded.listing.size()),
+            reused_in_image: uploaded.in_image.as_ref().map(|it| it.reused),
             reused_in_cache: in_cache.map(|it| it.reused),
         })
     }

@@ -1,9 +1,31 @@
-//! The answer to asking for an image.
+//! The answer to asking a registry, a layout or the daemon for an image.
 
 use std::sync::Arc;
 
-use super::stored::Found;
+use cnb_oci::Digest;
+use cnb_oci::blob::Origin;
+use cnb_oci::image::Image;
+use cnb_oci::image::layer::Layer;
+
 use crate::error::{Error, Result};
+
+#[derive(Clone)]
+pub(crate) struct Found {
+    /// Go's identifier: `REPOSITORY@DIGEST`, `PATH@DIGEST`, or an image ID without `sha256:`.
+    pub(crate) id: String,
+    pub(crate) image: Image,
+}
+
+impl Found {
+    /// Only one that can be had: a layout may list a layer and lack its blob.
+    pub(crate) fn layer(&self, diff_id: &Digest) -> Option<&Layer> {
+        let layer = self.image.layers.get(self.image.position(diff_id)?)?;
+        match &layer.blob.origin {
+            Origin::Path(path) if path.metadata().ok()?.len() != layer.blob.size => None,
+            _ => Some(layer),
+        }
+    }
+}
 
 #[derive(Clone)]
 pub(crate) enum Lookup {

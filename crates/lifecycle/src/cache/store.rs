@@ -1,0 +1,32 @@
+//! What every kind of cache can do.
+
+use std::path::Path;
+
+use cnb_oci::Digest;
+use cnb_spec::cache::CacheMetadata;
+
+use super::lock::Lock;
+use super::platforms::Platforms;
+use crate::error::Result;
+use crate::layer::upload::Destination;
+
+/// A directory, which the launch cache is too, or an image.
+pub(super) trait Store: Send + Sync {
+    fn exists(&self) -> bool;
+
+    /// Keeps commits out, where that is possible.
+    fn lock(&self) -> Option<Lock>;
+
+    fn metadata(&self) -> Result<CacheMetadata>;
+
+    fn platforms(&self) -> Platforms;
+
+    /// Unpacks a layer as `folder`, and says whether the cache had it.
+    fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool>;
+
+    /// Takes the layers of the next commit.
+    fn destination(&self) -> Result<Box<dyn Destination + '_>>;
+
+    /// Replaces the cache by what its destination has taken.
+    fn save(&self, metadata: &str, platforms: &Platforms) -> Result<()>;
+}
