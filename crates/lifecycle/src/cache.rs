@@ -7,6 +7,7 @@ mod directory;
 mod image;
 mod lock;
 mod platforms;
+mod prefetch;
 mod staging;
 mod store;
 #[cfg(test)]
@@ -30,7 +31,7 @@ use self::store::Store;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::layer::damaged::DamagedBlobs;
-use crate::layer::upload::Destination;
+use crate::layer::upload::{Destination, ahead};
 
 pub(crate) struct Cache {
     store: Box<dyn Store>,
@@ -90,6 +91,20 @@ impl Cache {
         let sha = sha.escape_debug();
         let missing = || Error::new(format_args!("failed to find cache layer with SHA '{sha}'"));
         found.then_some(()).ok_or_else(missing)
+    }
+
+    /// Starts to download a cache image's layers, before it is known which will be restored.
+    pub(crate) fn prefetch(&self) {
+        self.store.prefetch();
+    }
+
+    pub(crate) fn end_prefetch(&self) {
+        self.store.end_prefetch();
+    }
+
+    /// What [`Self::destination`] will ask for.
+    pub(crate) fn target(&self) -> ahead::Target {
+        self.store.target()
     }
 
     /// Where the exporter's layers go until the commit.

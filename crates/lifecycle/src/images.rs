@@ -1,5 +1,6 @@
 //! The run image, the previous image and the app image, all in one store: a registry, a layout or the daemon.
 
+mod client;
 pub(crate) mod config;
 pub(crate) mod daemon;
 mod found;
@@ -27,9 +28,8 @@ use self::saved::report;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::layer::damaged::DamagedBlobs;
-use crate::layer::upload::Destination;
-
-const REGISTRY_AUTH: &str = "CNB_REGISTRY_AUTH";
+use crate::layer::upload::ahead::Target;
+use crate::layer::upload::{Destination, Form};
 
 /// Each question is put to the store once in a run, whichever thread asks first.
 pub(crate) struct Images {
@@ -52,10 +52,7 @@ enum Store {
 impl Images {
     /// Reads what only root may be able to read.
     pub(crate) fn connect(inputs: &Inputs) -> Result<Self> {
-        let logins = std::env::var_os(REGISTRY_AUTH).filter(|it| !it.is_empty());
-        let logins = logins.as_deref().map(|it| it.to_string_lossy());
-        let registries = Registries::for_lifecycle(&inputs.insecure_registries, logins.as_deref())
-            .map_err(|error| bad_logins(inputs, error.into()))?;
+        let registries = client::registries(inputs)?;
         let store = if inputs.use_layout {
             Store::Layouts(Layouts::new(&inputs.layout_dir))
         } else if inputs.use_daemon {
@@ -213,6 +210,21 @@ impl Images {
         })
     }
 
+    /// What [`Self::destination`] will ask for.
+    pub(crate) fn target(&self, inputs: &Inputs, previous: Option<&Found>) -> Target {
+        let repository = || {
+            let name = Reference::parse(&inputs.image).ok()?;
+            let repository = self.registries.repository(&name).ok()?;
+            Some((name.registry().to_owned(), repository))
+        };
+        let tars = || (inputs.launch_cache_dir.clone()).unwrap_or_else(std::env::temp_dir);
+        Target {
+            form: (self.daemon()).map_or(Form::Gzip, |_| Form::TarIn(tars())),
+            repository: self.are_in_a_registry().then(repository).flatten(),
+            known: previous.map(|it| it.image.ids()).unwrap_or_default(),
+        }
+    }
+
     /// Gets the run image's layers to where `name` will need them.
     pub(crate) fn upload_base(&self, name: &str, base: &Found) -> Result<()> {
         match &self.store {
@@ -246,22 +258,5 @@ impl Images {
         let tags: Vec<_> = names.iter().map(|name| self.full_name(name)).collect();
         info!("Saving {}...", tags.first().map_or("", String::as_str));
         tags
-    }
-}
-
-/// Go's exit code is that of the step in which it first needs a login.
-fn bad_logins(inputs: &Inputs, error: Error) -> Error {
-    let error = error.hint(format_args!(
-        r#"{REGISTRY_AUTH} has the form {{"HOST": "Basic BASE64"}}"#
-    ));
-    if inputs.run_image_choices.is_some() {
-        error.failed_to(
-            "resolve inputs: unable to create keychain",
-            Code::InvalidArgs,
-        )
-    } else if inputs.phase == Phase::Rebase && !inputs.use_daemon {
-        error.failed_to("set app image", Code::Rebase)
-    } else {
-        error.failed_to("resolve keychain", Code::Failed)
     }
 }

@@ -27,6 +27,7 @@ use super::platforms::{self, Platforms};
 use super::staging::{self, Staging};
 use super::store::Store;
 use crate::error::{Context, Error, Result};
+use crate::layer::upload::ahead::Target;
 use crate::layer::upload::{Destination, Form, Packed};
 
 /// Starts the name of a folder that was in the way and could not be removed.
@@ -197,6 +198,20 @@ impl Store for Directory {
         }
         lock(&self.restored).insert(diff_id.clone());
         Ok(true)
+    }
+
+    fn target(&self) -> Target {
+        let files = fs::read_dir(&self.committed)
+            .into_iter()
+            .flatten()
+            .flatten();
+        let diff_id =
+            |file: fs::DirEntry| Digest::parse(file.file_name().to_str()?.strip_suffix(".tar")?);
+        Target {
+            form: Form::TarIn(self.shared_staging()),
+            repository: None,
+            known: files.filter_map(diff_id).collect(),
+        }
     }
 
     fn destination(&self) -> Result<Box<dyn Destination + '_>> {

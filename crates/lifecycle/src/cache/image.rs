@@ -15,16 +15,18 @@ use cnb_oci::json::object;
 use cnb_oci::memo::lock;
 use cnb_oci::place::Reference;
 use cnb_oci::registry::{Registries, Repository};
-use cnb_oci::tar::extract::unpack_layer;
+use cnb_oci::tar::extract::{unpack_blob, unpack_layer};
 use cnb_spec::api::PlatformApi;
 use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
 use cnb_spec::json;
 
 use super::lock::Lock;
 use super::platforms::{self, Platforms};
+use super::prefetch::Prefetch;
 use super::store::Store;
 use crate::error::{Context, Result};
 use crate::layer::damaged::DamagedBlobs;
+use crate::layer::upload::ahead::Target;
 use crate::layer::upload::{Destination, Form, Packed};
 use crate::log::progress;
 
@@ -39,6 +41,7 @@ pub(super) struct CacheImage {
     old: Option<Image>,
     deletes_old: bool,
     damaged: Arc<DamagedBlobs>,
+    prefetch: Prefetch,
     /// In the order of their diff IDs, so that the same layers make the same image.
     staged: Mutex<BTreeMap<String, Layer>>,
 }
@@ -59,6 +62,7 @@ impl CacheImage {
             repository,
             deletes_old: api.deletes_old_cache_image(),
             damaged,
+            prefetch: Prefetch::default(),
             staged: Mutex::default(),
         };
         let listed = image.label(DAMAGED).unwrap_or_default();
@@ -122,8 +126,30 @@ impl Store for CacheImage {
         let Some(layer) = self.old_layer(diff_id) else {
             return Ok(false);
         };
-        unpack_layer(layer, folder).inspect_err(|error| _ = self.damaged.examine(layer, error))?;
+        let unpacked = match self.prefetch.take(&layer.blob) {
+            Some(blob) => unpack_blob(blob, diff_id, folder),
+            None => unpack_layer(layer, folder),
+        };
+        unpacked.inspect_err(|error| _ = self.damaged.examine(layer, error))?;
         Ok(true)
+    }
+
+    fn prefetch(&self) {
+        let cache = (self.old.as_ref()).filter(|_| self.label(METADATA_NAME).is_some());
+        let layers = cache.into_iter().flat_map(|image| &image.layers);
+        (self.prefetch).start(layers.map(|layer| layer.blob.clone()).collect());
+    }
+
+    fn end_prefetch(&self) {
+        self.prefetch.end();
+    }
+
+    fn target(&self) -> Target {
+        Target {
+            form: Form::Gzip,
+            repository: Some((self.name.registry().to_owned(), self.repository.clone())),
+            known: self.old.as_ref().map(Image::ids).unwrap_or_default(),
+        }
     }
 
     fn destination(&self) -> Result<Box<dyn Destination + '_>> {

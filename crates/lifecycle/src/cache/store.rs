@@ -9,6 +9,7 @@ use super::lock::Lock;
 use super::platforms::Platforms;
 use crate::error::Result;
 use crate::layer::upload::Destination;
+use crate::layer::upload::ahead::Target;
 
 /// A directory, which the launch cache is too, or an image.
 pub(super) trait Store: Send + Sync {
@@ -23,6 +24,15 @@ pub(super) trait Store: Send + Sync {
 
     /// Unpacks a layer as `folder`, and says whether the cache had it.
     fn restore(&self, diff_id: &Digest, folder: &Path) -> Result<bool>;
+
+    /// Starts to fetch what [`Self::restore`] may be asked for, if that is far away.
+    fn prefetch(&self) {}
+
+    /// Gives up what was fetched and not asked for.
+    fn end_prefetch(&self) {}
+
+    /// What [`Self::destination`] will ask for.
+    fn target(&self) -> Target;
 
     /// Takes the layers of the next commit.
     fn destination(&self) -> Result<Box<dyn Destination + '_>>;

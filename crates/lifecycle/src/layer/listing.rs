@@ -61,6 +61,12 @@ impl Listing {
         })
     }
 
+    /// For a reading that will be checked by another.
+    pub(super) fn without_warnings(self) -> Self {
+        self.warning.call_once(|| {});
+        self
+    }
+
     /// The length of the tar.
     pub(crate) fn size(&self) -> u64 {
         self.size

@@ -1,5 +1,6 @@
 //! Packs a build's layers and hands them to the image's store and the cache, side by side.
 
+pub(crate) mod ahead;
 mod blocks;
 mod destination;
 mod job;
@@ -10,10 +11,12 @@ mod transfer;
 
 use cnb_oci::threads;
 
+use self::ahead::PreparedLayers;
 pub(crate) use self::destination::{Destination, Form, Packed};
 pub(crate) use self::job::{Job, Placed, Uploaded};
 use self::pack::Packer;
 use self::transfer::Transfer;
+use super::Contents;
 use super::damaged::DamagedBlobs;
 use super::limits::within_descriptors;
 use crate::error::Result;
@@ -29,11 +32,16 @@ pub(crate) fn upload(
     jobs: Vec<Job>,
     image: &dyn Destination,
     cache: Option<&dyn Destination>,
+    prepared: &PreparedLayers,
     damaged: &DamagedBlobs,
 ) -> Vec<Result<Uploaded>> {
     let packer = Packer::new();
     let at_once = within_descriptors(AT_ONCE, DESCRIPTORS_EACH);
     threads::map(at_once, jobs, |job| {
+        let prepared = match &job.contents {
+            Contents::Folder(path, _) => prepared.take(path),
+            Contents::Listed(_) => None,
+        };
         let listing = packer.check().and_then(|()| job.contents.list());
         let uploaded = listing.and_then(|listing| {
             let transfer = Transfer {
@@ -46,7 +54,7 @@ pub(crate) fn upload(
                 in_image: None,
                 in_cache: None,
             };
-            transfer.run(job.may_be_unchanged)
+            transfer.run(job.may_be_unchanged, prepared)
         });
         uploaded.map_err(|error| {
             let error = error.context(job.context);

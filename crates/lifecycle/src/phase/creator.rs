@@ -1,24 +1,27 @@
-//! The creator: the five phases in turn.
+//! The creator: the five phases in turn, with the cache's download and the export's packing and
+//! uploads begun early.
 
 use std::sync::Arc;
 
 use cnb_oci::threads;
+use cnb_spec::buildpack::{Group, GroupEntry, Plan};
 use cnb_spec::platform::Analyzed;
 
 use super::{analyzer, builder, detector, exporter, restorer};
 use crate::cache::Cache;
 use crate::error::{Code, Context, Error, Result};
 use crate::files;
-use crate::images::Found;
-use crate::images::Images;
+use crate::images::{Found, Images};
 use crate::inputs::Inputs;
-use crate::layer::AppTime;
+use crate::layer::upload::ahead::{PreparedLayers, WorkAhead};
+use crate::layer::{AppTime, Owner};
+use crate::log::summary::Timing;
 use crate::log::{self, summary};
 
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let app_time = AppTime::from_env().failed_to("resolve inputs", Code::InvalidArgs)?;
     let (cache, ()) = threads::join(
-        || Cache::open(inputs, &images.registries, &images.damaged),
+        || open_cache(inputs, images),
         || analyzer::prefetch(inputs, images),
     );
     let run_name = images.run_image(inputs)?.unwrap_or_default();
@@ -29,7 +32,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     if inputs.api.analyzes_first() {
         log::phase("ANALYZING");
         analyzed = analyzer::analyze(inputs, images)?;
-        base = require_run_image(images, &run_name, &analyzed)?;
+        base = require_run_image(inputs, images, &run_name, &analyzed)?;
         files::write_analyzed(&inputs.analyzed_path, &analyzed)?;
         log::phase("DETECTING");
         (group, plan) = detector::detect(inputs, &analyzed)?;
@@ -38,23 +41,24 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
         (group, plan) = detector::detect(inputs, &Analyzed::default())?;
         log::phase("ANALYZING");
         analyzed = analyzer::analyze_for(inputs, images, &group, cache)?;
-        base = require_run_image(images, &run_name, &analyzed)?;
+        base = require_run_image(inputs, images, &run_name, &analyzed)?;
     }
-
-    exporter::launcher_suits(inputs, &base);
-
     if !inputs.skip_layers || inputs.api.always_runs_restorer() {
         log::phase("RESTORING");
         restorer::restore(inputs, &group, &analyzed, cache)?;
     }
+    cache.inspect(|it| it.end_prefetch());
+
     log::phase("BUILDING");
-    let timings = builder::build_group(inputs, &group, plan, &analyzed, &mut |_, _| {})?;
+    let ahead = work_ahead(inputs, images, &analyzed, cache);
+    let (timings, prepared) = build(inputs, (&group, plan), &analyzed, ahead)?;
     log::phase("EXPORTING");
     let build = exporter::Build {
         group: &group,
         analyzed: &analyzed,
         base: &base,
         app_time,
+        prepared: &prepared,
     };
     let layers = exporter::export(inputs, images, &build, cache)?;
     summary::print_timings(&timings);
@@ -62,8 +66,23 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     Ok(())
 }
 
+fn open_cache(inputs: &Inputs, images: &Images) -> Result<Option<Cache>> {
+    let cache = Cache::open(inputs, &images.registries, &images.damaged)?;
+    let prefetches = inputs.work_ahead && !inputs.skip_layers;
+    cache
+        .iter()
+        .filter(|_| prefetches)
+        .for_each(Cache::prefetch);
+    Ok(cache)
+}
+
 /// Go finds out only after the build.
-fn require_run_image(images: &Images, name: &str, analyzed: &Analyzed) -> Result<Arc<Found>> {
+fn require_run_image(
+    inputs: &Inputs,
+    images: &Images,
+    name: &str,
+    analyzed: &Analyzed,
+) -> Result<Arc<Found>> {
     let missing = || {
         Error::new(format_args!("run image {} not found", images.full_name(name)))
             .hint("check its name and that it exists for this CPU; the daemon and a layout must already hold it")
@@ -72,11 +91,49 @@ fn require_run_image(images: &Images, name: &str, analyzed: &Analyzed) -> Result
         .find(name)
         .and_then(|found| found.ok_or_else(missing));
     let base = base.failed_to("analyze", Code::Analyze)?;
+    exporter::launcher_suits(inputs, &base);
     if let Some(daemon) = images.daemon() {
-        let previous = analyzed
-            .previous_reference()
-            .and_then(|id| images.find(id).ok()?);
-        daemon.prepare(&base, previous.as_deref());
+        daemon.prepare(&base, previous(images, analyzed).as_deref());
     }
     Ok(base)
+}
+
+fn previous(images: &Images, analyzed: &Analyzed) -> Option<Arc<Found>> {
+    images.find(analyzed.previous_reference()?).ok()?
+}
+
+fn work_ahead(
+    inputs: &Inputs,
+    images: &Images,
+    analyzed: &Analyzed,
+    cache: Option<&Cache>,
+) -> Option<WorkAhead> {
+    let (uid, gid) = (inputs.uid, inputs.gid);
+    inputs.work_ahead.then(|| {
+        let image = images.target(inputs, previous(images, analyzed).as_deref());
+        WorkAhead::new(image, cache.map(Cache::target), Owner { uid, gid })
+    })
+}
+
+/// If the build fails, whatever was begun is cancelled.
+fn build(
+    inputs: &Inputs,
+    (group, plan): (&Group, Plan),
+    analyzed: &Analyzed,
+    mut ahead: Option<WorkAhead>,
+) -> Result<(Vec<Timing>, PreparedLayers)> {
+    let mut to_come = group.group.len();
+    let mut after_each = |_: &GroupEntry, layers: &[builder::Declared]| {
+        to_come -= 1;
+        if let Some(ahead) = ahead.as_mut().filter(|_| to_come > 0) {
+            for layer in layers {
+                ahead.add(&layer.path, layer.file.launch, layer.file.cache);
+            }
+        }
+    };
+    let timings = builder::build_group(inputs, group, plan, analyzed, &mut after_each)?;
+    Ok((
+        timings,
+        ahead.as_mut().map(WorkAhead::finish).unwrap_or_default(),
+    ))
 }

@@ -27,6 +27,7 @@ use crate::error::{Code, Context, Result};
 use crate::images::Images;
 use crate::inputs::{Inputs, experimental};
 use crate::layer::AppTime;
+use crate::layer::upload::ahead::PreparedLayers;
 use crate::log::summary::{self, LayerRow};
 use crate::log::{self, Level};
 use crate::{buildpack, files};
@@ -62,6 +63,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
         analyzed,
         base,
         app_time,
+        prepared: &PreparedLayers::default(),
     };
     summary::print_layers(&export(inputs, images, &build, cache.as_ref())?);
     Ok(())
@@ -126,7 +128,7 @@ pub(crate) fn export(
         let (of_extensions, outcomes) = upload::upload(
             inputs,
             images,
-            build.base,
+            build,
             previous.as_deref(),
             (&extended, plan),
             to_cache,

@@ -23,6 +23,8 @@ pub(crate) struct Job {
 pub(crate) struct Uploaded {
     pub(crate) diff_id: Digest,
     pub(crate) listing: Listing,
+    /// If it was packed ahead, whether it was still the same at the export.
+    pub(crate) was_final: Option<bool>,
     pub(crate) in_image: Option<Placed>,
     pub(crate) in_cache: Option<Result<Placed>>,
 }

@@ -95,7 +95,7 @@ fn upload_all(
     cache: Option<&dyn Destination>,
 ) -> Vec<Result<Uploaded>> {
     let damaged = DamagedBlobs::read(Path::new("/nonexistent"), false);
-    upload(jobs, image, cache, &damaged)
+    upload(jobs, image, cache, &PreparedLayers::default(), &damaged)
 }
 
 fn both(job: Job, image: &Store, cache: &Store) -> (Placed, Result<Placed>) {

@@ -4,6 +4,7 @@ use cnb_oci::image::layer::Layer;
 use cnb_oci::image::media;
 use cnb_oci::{Digest, threads};
 
+use super::ahead::Prepared;
 use super::destination::{Destination, Form, Packed};
 use super::job::{Placed, Uploaded};
 use super::pack::Packer;
@@ -23,10 +24,27 @@ pub(super) struct Transfer<'a> {
 }
 
 impl Transfer<'_> {
-    pub(super) fn run(mut self, may_be_unchanged: bool) -> Result<Uploaded> {
-        let hashed = may_be_unchanged.then(|| self.hash()).transpose()?;
-        if let Some(diff_id) = &hashed {
+    pub(super) fn run(
+        mut self,
+        may_be_unchanged: bool,
+        prepared: Option<Prepared>,
+    ) -> Result<Uploaded> {
+        let may_be_prepared = (prepared.as_ref()).is_some_and(|it| it.size == self.listing.size());
+        let hashed = match &prepared {
+            Some(prepared) if cfg!(feature = "skip-proof") => Some(prepared.diff_id.clone()),
+            _ => (may_be_unchanged || may_be_prepared)
+                .then(|| self.hash())
+                .transpose()?,
+        };
+        if let Some(diff_id) = hashed.as_ref().filter(|_| may_be_unchanged) {
             self.reuse(diff_id)?;
+        }
+        // Only the content counts: a write through a mapping, or within one tick, leaves no date.
+        let was_final = (prepared.as_ref()).map(|it| Some(&it.diff_id) == hashed.as_ref());
+        if let Some(prepared) = prepared.filter(|_| was_final == Some(true)) {
+            self.packer.check()?;
+            let [for_image, for_cache] = prepared.publish(self.name, &self.lacking(), self.damaged);
+            self.give_each(for_image, for_cache.map(Ok))?;
         }
         let diff_id = match (hashed, self.lacking()) {
             (Some(diff_id), [None, None]) => diff_id,
@@ -35,6 +53,7 @@ impl Transfer<'_> {
         Ok(Uploaded {
             diff_id,
             listing: self.listing,
+            was_final,
             in_image: self.in_image,
             in_cache: self.in_cache,
         })

@@ -16,6 +16,7 @@ use crate::error::{Context, Error, Result};
 use crate::images::Found;
 use crate::inputs::Inputs;
 use crate::layer::upload::Job;
+use crate::layer::upload::ahead::PreparedLayers;
 use crate::layer::{AppTime, Contents, Owner};
 
 /// What the earlier phases settled.
@@ -24,6 +25,7 @@ pub(crate) struct Build<'a> {
     pub(crate) analyzed: &'a Analyzed,
     pub(crate) base: &'a Found,
     pub(crate) app_time: AppTime,
+    pub(crate) prepared: &'a PreparedLayers,
 }
 
 pub(super) struct Plan {

@@ -5,7 +5,7 @@ use cnb_oci::{Digest, threads};
 
 use super::entry::{Entry, Role};
 use super::extended::Extended;
-use super::plan::Plan;
+use super::plan::{Build, Plan};
 use crate::error::{Context, Error, Result};
 use crate::images::Found;
 use crate::images::{Images, requests_at_once};
@@ -25,7 +25,7 @@ pub(super) struct Outcome {
 pub(super) fn upload(
     inputs: &Inputs,
     images: &Images,
-    base: &Found,
+    Build { base, prepared, .. }: &Build,
     previous: Option<&Found>,
     (extended, Plan { entries, jobs, .. }): (&Extended, Plan),
     cache: Option<&dyn Destination>,
@@ -46,7 +46,7 @@ pub(super) fn upload(
         })
     };
     let (uploaded, ((kept, of_extensions), base_sent)) = threads::join(
-        || upload::upload(jobs, destination, cache, &images.damaged),
+        || upload::upload(jobs, destination, cache, prepared, &images.damaged),
         || {
             threads::join(
                 || (keep_all(), extend()),
@@ -72,6 +72,11 @@ pub(super) fn upload(
             Some(Err(error)) if entry.to_image => return Err(error.clone()),
             _ => kept,
         };
+        match uploaded.iter().flatten().find_map(|it| it.was_final) {
+            Some(true) => debug!("Layer '{}' was packed ahead", entry.id),
+            Some(false) => debug!("Layer '{}' changed after it was packed ahead", entry.id),
+            None => {}
+        }
         outcomes.push(Outcome {
             entry,
             uploaded,
