@@ -17,7 +17,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use cnb_oci::Digest;
-use cnb_oci::image::config::Platform;
+use cnb_oci::config::Platform;
 use cnb_oci::registry::Registries;
 use cnb_spec::cache::CacheMetadata;
 use cnb_spec::json;

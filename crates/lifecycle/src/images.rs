@@ -14,9 +14,9 @@ use std::sync::Arc;
 
 use cnb_oci::image::Image;
 use cnb_oci::image::tree::Tree;
-use cnb_oci::memo::Memo;
-use cnb_oci::place::Reference;
+use cnb_oci::reference::Reference;
 use cnb_oci::registry::Registries;
+use cnb_oci::sync::OnceMap;
 use cnb_spec::platform::{ImageReport, Phase, RunImageNames};
 
 use self::daemon::Daemon;
@@ -25,6 +25,7 @@ use self::layout::Layouts;
 pub(crate) use self::registry::{Repack, requests_at_once};
 pub(crate) use self::run_image::{is_among, target_of};
 use self::saved::report;
+use crate::app_image::mirrors;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::layer::damaged::DamagedBlobs;
@@ -38,9 +39,9 @@ pub(crate) struct Images {
     /// Shared with the cache image, whose blobs are the app's too.
     pub(crate) damaged: Arc<DamagedBlobs>,
     store: Store,
-    lookups: Memo<String, Lookup>,
-    complete: Memo<String, Result<bool>>,
-    writable: Memo<String, Result<()>>,
+    lookups: OnceMap<String, Lookup>,
+    complete: OnceMap<String, Result<bool>>,
+    writable: OnceMap<String, Result<()>>,
 }
 
 enum Store {
@@ -67,9 +68,9 @@ impl Images {
             registries,
             damaged: Arc::new(DamagedBlobs::read(&inputs.layers_dir, !exports)),
             store,
-            lookups: Memo::default(),
-            complete: Memo::default(),
-            writable: Memo::default(),
+            lookups: OnceMap::default(),
+            complete: OnceMap::default(),
+            writable: OnceMap::default(),
         };
         let always = [&inputs.cache_image, &inputs.build_image];
         let mut names: Vec<_> = always.into_iter().flatten().map(String::as_str).collect();
@@ -170,13 +171,9 @@ impl Images {
 
     /// The first readable one among a run image's names, preferring the registry of `image`.
     pub(crate) fn best_mirror(&self, image: &str, names: &RunImageNames) -> Result<String> {
-        let registry = |name| {
-            Reference::parse(name)
-                .ok()
-                .map(|it| it.registry().to_owned())
-        };
-        let mut candidates: Vec<_> = names.all().collect();
-        candidates.sort_by_key(|name| registry(name) != registry(image));
+        let image = Reference::parse(image);
+        let registry = image.as_ref().map_or("", Reference::registry);
+        let candidates = mirrors::by_preference(names.all(), registry);
         let mut error = Error::new("failed to find accessible run image");
         for name in candidates {
             match self.check_read(name) {
@@ -228,7 +225,7 @@ impl Images {
     /// Gets the run image's layers to where `name` will need them.
     pub(crate) fn upload_base(&self, name: &str, base: &Found) -> Result<()> {
         match &self.store {
-            Store::Registry => registry::send_layers(&self.registries, name, &base.image),
+            Store::Registry => registry::upload_layers(&self.registries, name, &base.image),
             Store::Layouts(_) | Store::Daemon(_) => Ok(()),
         }
     }

@@ -10,10 +10,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, CHUNK, Origin};
+use cnb_oci::blob::{Blob, Origin};
 use cnb_oci::image::layer::Layer;
-use cnb_oci::json::Object;
-use cnb_oci::memo::lock;
+use cnb_oci::limits::CHUNK;
+use cnb_oci::sync::lock;
 use cnb_oci::tar::extract::{remove_tree, unpack};
 use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
 use cnb_spec::error::os_message;
@@ -269,7 +269,7 @@ impl Staged<'_> {
             size,
             origin: Origin::Path(tar_in(self.folder, diff_id)),
         };
-        Layer::new(Object::new(), blob, diff_id.clone())
+        Layer::uncompressed(blob)
     }
 
     fn check(&self, layer: &Layer) -> cnb_oci::Result<()> {
@@ -353,5 +353,5 @@ fn open_regular(path: &Path) -> io::Result<File> {
 fn layer_in(file: File, diff_id: &Digest) -> io::Result<Layer> {
     let size = file.metadata()?.len();
     let blob = Blob::from_file(file, diff_id.clone(), size);
-    Ok(Layer::new(Object::new(), blob, diff_id.clone()))
+    Ok(Layer::uncompressed(blob))
 }

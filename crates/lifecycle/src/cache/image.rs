@@ -6,16 +6,16 @@ use std::sync::{Arc, Mutex};
 
 use cnb_oci::Digest;
 use cnb_oci::blob::Blob;
+use cnb_oci::config::{CREATED, Config, Platform};
 use cnb_oci::image::Image;
-use cnb_oci::image::config::{CREATED, Config, Platform};
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::tree::Tree;
 use cnb_oci::json::object;
-use cnb_oci::memo::lock;
-use cnb_oci::place::Reference;
+use cnb_oci::reference::Reference;
 use cnb_oci::registry::{Registries, Repository};
-use cnb_oci::tar::extract::{unpack_blob, unpack_layer};
+use cnb_oci::sync::lock;
+use cnb_oci::tar::extract::unpack_blob;
 use cnb_spec::api::PlatformApi;
 use cnb_spec::cache::{CacheMetadata, METADATA_NAME};
 use cnb_spec::json;
@@ -128,7 +128,7 @@ impl Store for CacheImage {
         };
         let unpacked = match self.prefetch.take(&layer.blob) {
             Some(blob) => unpack_blob(blob, diff_id, folder),
-            None => unpack_layer(layer, folder),
+            None => layer.unpack(folder),
         };
         unpacked.inspect_err(|error| _ = self.damaged.examine(layer, error))?;
         Ok(true)

@@ -1,6 +1,6 @@
 //! The kind of machine that a cache was made on, and the kind that its app was for.
 
-use cnb_oci::image::config::Platform;
+use cnb_oci::config::Platform;
 use cnb_spec::json;
 use serde::{Deserialize, Serialize};
 

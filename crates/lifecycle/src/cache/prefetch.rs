@@ -8,8 +8,9 @@ use std::sync::{Arc, Mutex};
 use std::thread::{Builder, JoinHandle};
 
 use cnb_oci::Digest;
-use cnb_oci::blob::{Blob, CHUNK};
-use cnb_oci::memo::lock;
+use cnb_oci::blob::Blob;
+use cnb_oci::limits::CHUNK;
+use cnb_oci::sync::lock;
 
 const MOST_BLOBS: usize = 4;
 /// For each. Together they take two seconds at 200 Mbit/s, which few detections outlast.

@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
+use cnb_oci::config::Config;
 use cnb_oci::image::Image;
-use cnb_oci::image::config::Config;
 use cnb_spec::json;
 use serde::{Deserialize, Serialize};
 

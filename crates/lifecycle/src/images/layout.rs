@@ -4,22 +4,20 @@ use std::path::{Component, Path, PathBuf};
 
 use cnb_oci::Digest;
 use cnb_oci::blob::Origin;
+use cnb_oci::config::Platform;
 use cnb_oci::image::Image;
-use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::tree::Tree;
-use cnb_oci::json;
 use cnb_oci::layout::Layout;
-use cnb_oci::place::Reference;
+use cnb_oci::manifest::REF_NAME;
+use cnb_oci::reference::Reference;
 
 use super::found::Found;
 use super::saved::{Saved, SavedId};
 use crate::error::{Context, Result};
 use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::{Destination, Form, Packed};
-
-const REF_NAME: [&str; 2] = ["annotations", "org.opencontainers.image.ref.name"];
 
 pub(super) struct Layouts {
     root: PathBuf,
@@ -84,7 +82,7 @@ impl Layouts {
         }
         let (first_path, first_tag) = targets.first().cloned().unwrap_or_default();
         let mut image = image.clone();
-        json::set(&mut image.manifest, &REF_NAME, first_tag);
+        image.set_annotation(REF_NAME, &first_tag);
         let encoded = encode(&Tree::Image(Box::new(image)), None)?;
         for (path, _) in &targets {
             let layout = Layout { path, tag: None };

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use cnb_oci::blob::Origin;
+use cnb_oci::config::Platform;
 use cnb_oci::image::Image;
-use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
 use cnb_oci::image::tree::Tree;
-use cnb_oci::place::{Place, Reference};
+use cnb_oci::place::Place;
+use cnb_oci::reference::Reference;
 use cnb_oci::registry::{Registries, Repository};
 use cnb_oci::{Digest, Error as Failure, threads};
 
@@ -60,22 +61,17 @@ pub(super) fn is_complete(registries: &Registries, found: &Found) -> Result<bool
 
 /// The positions of the image's layers that the repository does not hold just now.
 fn absent(repository: &Repository, image: &Image) -> Result<Vec<usize>> {
-    let is_there = |layer: &Layer| Ok(is_foreign(layer) || repository.holds(&layer.blob)?);
+    let is_there = |layer: &Layer| Ok(layer.is_foreign() || repository.holds(&layer.blob)?);
     let answers = threads::map(requests_at_once(), &image.layers, is_there);
     let answers: Vec<_> = answers.into_iter().collect::<Result<_>>()?;
     Ok((0..answers.len()).filter(|at| !answers[*at]).collect())
 }
 
-/// Such a layer is fetched from its own URLs.
-fn is_foreign(layer: &Layer) -> bool {
-    !cnb_oci::json::list(&layer.descriptor, &["urls"]).is_empty()
-}
-
-pub(super) fn send_layers(registries: &Registries, name: &str, image: &Image) -> Result<()> {
+pub(super) fn upload_layers(registries: &Registries, name: &str, image: &Image) -> Result<()> {
     let repository = repository(registries, name)?;
     let send =
         |layer: &Layer| progress::upload(&repository, "a layer of the run image", &layer.blob);
-    let own = image.layers.iter().filter(|layer| !is_foreign(layer));
+    let own = image.layers.iter().filter(|layer| !layer.is_foreign());
     threads::map(requests_at_once(), own, send)
         .into_iter()
         .try_for_each(|sent| sent.map(drop))

@@ -1,7 +1,7 @@
 //! Go's rules for describing and recognising a run image.
 
 use cnb_oci::image::Image;
-use cnb_oci::place::Reference;
+use cnb_oci::reference::Reference;
 use cnb_spec::labels;
 use cnb_spec::platform::{Distro, RunImageNames, Target};
 

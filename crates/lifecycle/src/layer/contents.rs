@@ -1,12 +1,10 @@
 //! What goes into each layer, entry by entry, as Go's `layers` package has it.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use cnb_oci::path::{clean, clean_bytes};
 use cnb_oci::tar::header::MODIFIED;
-use cnb_oci::tar::layer::absolute;
 use cnb_oci::tar::{self, Header, Kind};
 
 use super::entry::{Entry, path_error};
@@ -113,7 +111,7 @@ impl Contents {
             } else if name.contains('\0') {
                 return Err(invalid("NUL".to_owned()));
             }
-            let path = absolute(format!("/cnb/process/{name}").as_bytes());
+            let path = clean_bytes(format!("/cnb/process/{name}").as_bytes());
             let target = LAUNCHER.into();
             entries.push(roots(&path, Kind::Symlink { target }));
         }
@@ -141,8 +139,7 @@ fn roots(path: &[u8], kind: Kind) -> Entry {
 /// Go's `filepath.Abs`, which resolves `..` without looking at links.
 fn cleaned(path: &Path) -> Result<PathBuf> {
     let path = std::path::absolute(Path::new(".").join(path)).at(path)?;
-    let path = absolute(path.as_os_str().as_bytes());
-    Ok(Path::new("/").join(OsStr::from_bytes(&path)))
+    Ok(clean(&path))
 }
 
 /// The date of the app's files.

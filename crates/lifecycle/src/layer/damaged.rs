@@ -11,9 +11,7 @@ use std::sync::Mutex;
 use cnb_oci::blob::{Blob, scratch_file};
 use cnb_oci::digest::Hashing;
 use cnb_oci::image::layer::Layer;
-use cnb_oci::image::media;
-use cnb_oci::json::Object;
-use cnb_oci::memo::lock;
+use cnb_oci::sync::lock;
 use cnb_oci::{Digest, Error as Failure};
 
 use crate::error::{Error, Result};
@@ -133,8 +131,11 @@ fn dated(layer: &Layer, date: u32) -> Result<Layer> {
     io::copy(&mut header.chain(gzip), &mut copy)?;
     let (digest, size) = (copy.digest(), copy.length());
     let blob = Blob::from_file(copy.into_inner(), digest, size);
-    let descriptor = media::describe(Object::new(), media::media_type(&layer.descriptor), &blob);
-    Ok(Layer::new(descriptor, blob, layer.diff_id.clone()))
+    Ok(Layer::with_media_type(
+        layer.media_type(),
+        blob,
+        layer.diff_id.clone(),
+    ))
 }
 
 #[cfg(test)]

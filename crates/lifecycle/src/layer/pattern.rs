@@ -8,6 +8,8 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 use std::str::Chars;
 
+use cnb_oci::path::clean_text;
+
 pub(super) struct Pattern {
     text: String,
     /// What stands before the first star, then what follows each row of stars. A malformed run is
@@ -27,7 +29,8 @@ enum Token {
 
 impl Pattern {
     pub(super) fn new(text: &str) -> Self {
-        let text = clean(text);
+        // It is tidied as if it were a path, whatever its brackets and backslashes mean.
+        let text = clean_text(text);
         let mut runs = Vec::new();
         let mut rest = text.chars();
         loop {
@@ -135,22 +138,4 @@ fn parse_class(rest: &mut Chars) -> Option<Token> {
         ranges.push(low..=high);
     }
     Some(Token::Class { is_negated, ranges })
-}
-
-/// The pattern is tidied as if it were a path, whatever its brackets and backslashes mean.
-fn clean(text: &str) -> String {
-    let root = if text.starts_with('/') { "/" } else { "" };
-    let mut parts = Vec::new();
-    for part in text.split('/') {
-        match part {
-            "" | "." => {}
-            ".." if parts.last().is_some_and(|last| *last != "..") => drop(parts.pop()),
-            ".." if !root.is_empty() => {}
-            _ => parts.push(part),
-        }
-    }
-    if root.is_empty() && parts.is_empty() {
-        return ".".to_owned();
-    }
-    format!("{root}{}", parts.join("/"))
 }

@@ -4,7 +4,6 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use cnb_oci::image::layer::Layer;
-use cnb_oci::tar::extract::unpack_layer;
 
 use super::damaged::DamagedBlobs;
 use crate::error::Result;
@@ -31,7 +30,7 @@ pub(crate) fn restore_from_image(
         "Retrieving previous image SBOM layer for {:?}",
         layer.diff_id.as_str()
     );
-    match unpack_layer(layer, &folder(inputs, "launch")) {
+    match layer.unpack(&folder(inputs, "launch")) {
         Ok(()) => Ok(true),
         Err(error) if damaged.examine(layer, &error) || is_lasting(&error) => {
             warning!("Skipping the SBOM layer of the previous image: {error}");

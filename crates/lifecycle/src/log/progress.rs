@@ -4,8 +4,8 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use cnb_oci::blob::Blob;
-use cnb_oci::memo::lock;
 use cnb_oci::registry::Repository;
+use cnb_oci::sync::lock;
 
 use super::summary::size;
 use crate::error::Result;

@@ -4,7 +4,7 @@ mod previous;
 
 use std::sync::Arc;
 
-use cnb_oci::image::config::Platform;
+use cnb_oci::config::Platform;
 use cnb_oci::threads;
 use cnb_spec::buildpack::Group;
 use cnb_spec::platform::{Analyzed, ImageId, Phase, RunImage, Target};

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use cnb_oci::image::Image;
 use cnb_oci::image::tree::Tree;
-use cnb_oci::place::offer::Offer;
+use cnb_oci::place::Place;
+use cnb_oci::place::resolved::Resolved;
 use cnb_oci::place::transfer::Source;
-use cnb_oci::place::{Place, Reference};
+use cnb_oci::reference::Reference;
 use cnb_oci::registry::Registries;
 use cnb_spec::labels::LifecycleLabel;
 use cnb_spec::platform::{Report, RunImageNames};
@@ -48,7 +49,7 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
             .map_err(Error::from)
             .and_then(|app| run_image_name(name, &app.lifecycle, rules, inputs, images))
             .failed_to("set app image", Code::Rebase)?;
-        let opened = open(&run_image, inputs, images, Offer::open);
+        let opened = open(&run_image, inputs, images, Resolved::open);
         run_images.push(opened.failed_to("access run image", Code::Failed)?);
     }
     rebase(tree, &run_images, rules, inputs.force).failed_to("rebase", Code::Rebase)?;
@@ -134,7 +135,12 @@ fn run_image_name(
 }
 
 /// `run_images` has one for each image of the tree.
-fn rebase(tree: &mut Tree, run_images: &[Opened<Offer>], rules: Rules, force: bool) -> Result<()> {
+fn rebase(
+    tree: &mut Tree,
+    run_images: &[Opened<Resolved>],
+    rules: Rules,
+    force: bool,
+) -> Result<()> {
     let (rebasing, mut notes) = (Rebasing::new(rules), Notes::new(force, "-force"));
     let mut run_images = run_images.iter();
     let result = edit_each(tree, &mut notes, |image: &mut Image, notes| {

@@ -7,7 +7,8 @@ use std::sync::OnceLock;
 use cnb_oci::Digest;
 use cnb_oci::gzip::{self, BLOCK};
 use cnb_oci::image::layer::Spool;
-use cnb_oci::threads::{self, Gate};
+use cnb_oci::sync::Semaphore;
+use cnb_oci::threads;
 use tempfile::NamedTempFile;
 
 use super::blocks::{self, Block};
@@ -22,13 +23,13 @@ const MOST_PLAIN: usize = 4;
 /// A layer that compresses to no more than this needs no file, and so no descriptor.
 const IN_MEMORY: usize = 128 << 10;
 
-/// What the layers of one build share. Its gates bound the memory, too.
+/// What the layers of one build share. Its semaphores bound the memory, too.
 pub(super) struct Packer {
     /// A place for each thread that compresses. A large layer takes them all, so that it is soon
     /// done, and is uploaded while the next is compressed.
-    compressing: Gate,
+    compressing: Semaphore,
     /// A place for each layer that is only hashed, or written as it is.
-    plain: Gate,
+    plain: Semaphore,
     /// The first failure that dooms the image, which ends the other layers' work.
     pub(super) failure: OnceLock<Error>,
 }
@@ -43,8 +44,8 @@ pub(super) struct Reading {
 impl Packer {
     pub(super) fn new() -> Self {
         Self {
-            compressing: Gate::new(gzip::workers()),
-            plain: Gate::new(threads::cores().min(MOST_PLAIN)),
+            compressing: Semaphore::new(gzip::workers()),
+            plain: Semaphore::new(threads::cores().min(MOST_PLAIN)),
             failure: OnceLock::new(),
         }
     }
@@ -64,15 +65,15 @@ impl Packer {
         let compresses = [image, cache].contains(&Some(&Form::Gzip));
         let blocks = usize::try_from(size.div_ceil(BLOCK as u64)).unwrap_or(usize::MAX);
         // A small layer waits for no other, so that its requests go out early.
-        let gate = if compresses {
+        let semaphore = if compresses {
             &self.compressing
         } else {
             &self.plain
         };
-        let pass = (blocks > 1).then(|| gate.enter(if compresses { blocks } else { 1 }));
-        let workers = match &pass {
+        let permit = (blocks > 1).then(|| semaphore.acquire(if compresses { blocks } else { 1 }));
+        let workers = match &permit {
             None => 0,
-            Some(pass) if compresses => pass.places,
+            Some(permit) if compresses => permit.places,
             Some(_) => threads::cores().min(MOST_READERS),
         };
 

@@ -1,7 +1,7 @@
 //! One layer on its way: reused where a destination has it, and packed for the others.
 
 use cnb_oci::image::layer::Layer;
-use cnb_oci::image::media;
+use cnb_oci::manifest::media;
 use cnb_oci::{Digest, threads};
 
 use super::ahead::Prepared;
@@ -157,7 +157,5 @@ impl Transfer<'_> {
 }
 
 fn is_gzip(layer: &Layer) -> bool {
-    let name = media::media_type(&layer.descriptor);
-    name == media::GZIP_LAYER.name(media::Family::Oci)
-        || name == media::GZIP_LAYER.name(media::Family::Docker)
+    media::GZIP_LAYER.is(layer.media_type())
 }

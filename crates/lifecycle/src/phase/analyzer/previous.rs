@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cnb_oci::Digest;
-use cnb_oci::image::config::Platform;
+use cnb_oci::config::Platform;
 use cnb_spec::platform::Exported;
 use cnb_spec::{json, labels};
 

@@ -3,8 +3,8 @@
 use std::env;
 use std::path::Path;
 
+use cnb_oci::config::CREATED;
 use cnb_oci::image::Image;
-use cnb_oci::image::config::CREATED;
 use cnb_oci::limits;
 use cnb_spec::buildpack::{BuildMetadata, Git, Launcher, Source};
 use cnb_spec::platform::{Exported, ProjectMetadata};
@@ -129,7 +129,7 @@ pub(super) fn image(
     config.date(&settings.created, inputs.api.keeps_history());
     config.write_to(&mut image)?;
     // It would make this image an attachment of whatever the run image is attached to.
-    image.manifest.shift_remove("subject");
+    image.remove_subject();
     Ok(image)
 }
 

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use cnb_oci::blob::Origin;
+use cnb_oci::config::{Platform, describes_a_layer};
 use cnb_oci::image::Image;
-use cnb_oci::image::config::{Platform, describes_a_layer};
 use cnb_oci::image::layer::Layer;
 use cnb_oci::layout::Layout;
 use cnb_spec::platform::Analyzed;

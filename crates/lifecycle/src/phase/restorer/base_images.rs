@@ -3,12 +3,12 @@
 
 use std::fs;
 
+use cnb_oci::config::Platform;
 use cnb_oci::image::Image;
-use cnb_oci::image::config::Platform;
 use cnb_oci::image::encode::{Encoded, Manifest};
-use cnb_oci::image::media;
 use cnb_oci::layout::Layout;
-use cnb_oci::place::Reference;
+use cnb_oci::manifest::media;
+use cnb_oci::reference::Reference;
 use cnb_oci::threads;
 use cnb_spec::buildpack::Group;
 use cnb_spec::platform::{Analyzed, ImageId, RunImage};

@@ -11,8 +11,7 @@ use std::time::Duration;
 use cnb_oci::blob::{Blob, Origin, Section};
 use cnb_oci::digest::Hashing;
 use cnb_oci::image::layer::Layer;
-use cnb_oci::image::media::{self, Family};
-use cnb_oci::json::Object;
+use cnb_oci::manifest::media::{self, Family};
 use cnb_oci::{Digest, gzip, threads};
 use nix::sys::signal::SigSet;
 
@@ -147,6 +146,5 @@ fn layer_in(file: &Arc<File>, digest: Digest, size: u64, diff_id: &Digest) -> La
         size,
         origin,
     };
-    let descriptor = media::describe(Object::new(), media::GZIP_LAYER.name(Family::Oci), &blob);
-    Layer::new(descriptor, blob, diff_id.clone())
+    Layer::with_media_type(media::GZIP_LAYER.name(Family::Oci), blob, diff_id.clone())
 }

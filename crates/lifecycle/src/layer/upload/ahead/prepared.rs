@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use cnb_oci::image::layer::Layer;
-use cnb_oci::memo::lock;
+use cnb_oci::sync::lock;
 use cnb_oci::{Digest, threads};
 use nix::fcntl::{AT_FDCWD, AtFlags};
 use nix::unistd::linkat;
