@@ -11,6 +11,7 @@ use std::fmt;
 #[doc(hidden)]
 pub use crate::old_paths::Phase;
 
+/// A version of either API, such as 0.12.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Api {
     major: u64,
@@ -44,14 +45,17 @@ impl Api {
         self >= zero_dot(12)
     }
 
+    /// Whether Go's present rebaser speaks this Platform API.
     pub fn rebaser_is_supported(self) -> bool {
         (zero_dot(7)..=zero_dot(15)).contains(&self)
     }
 
+    /// Whether the rebaser has `-previous-image`.
     pub fn rebaser_takes_previous_image(self) -> bool {
         self >= zero_dot(11)
     }
 
+    /// Whether the rebaser has `-insecure-registry`.
     pub fn rebaser_takes_insecure_registries(self) -> bool {
         self >= zero_dot(13)
     }
@@ -84,6 +88,7 @@ impl PlatformApi {
         (3..=15).map(zero_dot).map(Self)
     }
 
+    /// Whether `CNB_DEPRECATION_MODE` applies to it.
     pub fn is_deprecated(self) -> bool {
         !self.at_least(7)
     }
@@ -115,6 +120,7 @@ impl BuildpackApi {
         (2..=12).map(zero_dot).map(Self)
     }
 
+    /// Whether `CNB_DEPRECATION_MODE` applies to it.
     pub fn is_deprecated(self) -> bool {
         !self.at_least(7)
     }
@@ -137,7 +143,9 @@ impl fmt::Display for BuildpackApi {
 /// The versions one launcher supports.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Supported {
+    /// Its Platform APIs.
     pub platform: Vec<Api>,
+    /// Its Buildpack APIs.
     pub buildpack: Vec<Api>,
 }
 
@@ -150,6 +158,7 @@ impl Supported {
         }
     }
 
+    /// `None` if any of the texts is no version. Blanks around one do not matter.
     pub fn parse<'a>(
         platform: impl IntoIterator<Item = &'a str>,
         buildpack: impl IntoIterator<Item = &'a str>,
@@ -167,6 +176,8 @@ pub fn covers(supported: &[Api], wanted: &str) -> bool {
     Api::parse(wanted).is_some_and(|wanted| supported.iter().any(|api| api.includes(wanted)))
 }
 
+/// The versions as a label lists them.
+#[doc(hidden)]
 pub fn comma_separated(apis: &[Api]) -> String {
     let versions: Vec<_> = apis.iter().map(Api::to_string).collect();
     versions.join(",")

@@ -5,16 +5,21 @@ use serde::{Deserialize, Serialize};
 use crate::buildpack::BuildpackLayers;
 use crate::platform::LayerId;
 
+/// The name of the label, and of the file.
 pub const METADATA_NAME: &str = "io.buildpacks.lifecycle.cache.metadata";
 
+/// The value of that label.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct CacheMetadata {
+    /// The layer that holds the SBOMs of cached layers.
     pub sbom: LayerId,
+    /// Each buildpack's cached layers.
     pub buildpacks: Option<Vec<BuildpackLayers>>,
 }
 
 impl CacheMetadata {
+    /// The cached layers of the buildpack with this ID.
     pub fn of_buildpack(&self, id: &str) -> Option<&BuildpackLayers> {
         self.buildpacks.iter().flatten().find(|it| it.id == id)
     }

@@ -4,8 +4,10 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
+/// The result of anything in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// A failure, with the file and the line where those are known.
 #[derive(Debug)]
 pub struct Error {
     path: Option<PathBuf>,
@@ -64,12 +66,14 @@ impl Error {
         }
     }
 
+    /// Names the file that the bytes came from.
     #[must_use]
     pub fn in_file(mut self, path: &Path) -> Self {
         self.path = Some(path.to_owned());
         self
     }
 
+    /// Whether the file does not exist.
     pub fn is_missing(&self) -> bool {
         matches!(&self.kind, Kind::Io(_, cause) if cause.kind() == io::ErrorKind::NotFound)
     }
@@ -79,16 +83,19 @@ impl Error {
         matches!(self.kind, Kind::Content(_))
     }
 
+    /// The file at fault.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
+    /// The line at fault, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.line
     }
 }
 
 /// An operating system's error in Go's words: lower case, and without its number.
+#[doc(hidden)]
 pub fn os_message(error: &io::Error) -> String {
     let text = error.to_string();
     match text.rsplit_once(" (os error ") {

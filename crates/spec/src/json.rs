@@ -14,14 +14,17 @@ use crate::codec::write::Tree;
 use crate::codec::{float, text};
 use crate::error::{Error, Result};
 
+/// Reads a file. Its errors name `path`.
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     from_bytes(&text::read_file(path)?).map_err(|error| error.in_file(path))
 }
 
+/// Reads a label or other text.
 pub fn from_str<T: DeserializeOwned>(text: &str) -> Result<T> {
     from_bytes(text.as_bytes())
 }
 
+/// Reads UTF-8, with or without a byte-order mark.
 pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let parsed = serde_json::from_str(text::decode(bytes)?);
     let parsed = parsed.map_err(|error| Error::content(format!("not valid JSON: {error}")))?;
@@ -47,6 +50,7 @@ fn node(value: serde_json::Value) -> Result<Node> {
     Ok(Node { offset: 0, kind })
 }
 
+/// The bytes of Go's `json.Marshal`.
 pub fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String> {
     let mut out = String::new();
     emit(&Tree::of(value, Format::Json)?, &mut out)?;

@@ -9,28 +9,49 @@ pub use self::descriptor::{ApiLists, Descriptor, GO_COMMIT, GO_RELEASE, GO_REPOS
 pub use self::lifecycle::{LifecycleLabel, Role};
 pub use self::tree::Object;
 
+/// Which layer of an app is which: see [`LifecycleLabel`].
 pub const LIFECYCLE: &str = "io.buildpacks.lifecycle.metadata";
+/// An app's buildpacks, processes and launcher.
 pub const BUILD: &str = "io.buildpacks.build.metadata";
+/// `false` on an app whose run image an extension changed in a way that a rebase would lose.
 pub const REBASABLE: &str = "io.buildpacks.rebasable";
+/// The stack of a base image, from before targets.
 pub const STACK_ID: &str = "io.buildpacks.stack.id";
+/// What a base image has beyond its stack: see [`mixins`].
 pub const MIXINS: &str = "io.buildpacks.stack.mixins";
+/// A base image's distribution.
 pub const DISTRO_NAME: &str = "io.buildpacks.base.distro.name";
+/// The version of that distribution.
 pub const DISTRO_VERSION: &str = "io.buildpacks.base.distro.version";
+/// Starts the labels that describe a stack.
 pub const STACK_PREFIX: &str = "io.buildpacks.stack.";
+/// Starts the labels that describe a base image.
 pub const BASE_PREFIX: &str = "io.buildpacks.base.";
 
+/// Starts the labels of a run image that provides the launcher.
 pub const PROVIDED_PREFIX: &str = "io.buildpacks.run-image.launcher.";
+/// Where that launcher is.
 pub const PROVIDED_PATH: &str = "io.buildpacks.run-image.launcher.path";
+/// Its release.
 pub const PROVIDED_VERSION: &str = "io.buildpacks.run-image.launcher.version";
+/// The Platform APIs that it speaks.
 pub const PROVIDED_PLATFORM_APIS: &str = "io.buildpacks.run-image.launcher.platform-apis";
+/// The Buildpack APIs that it speaks.
 pub const PROVIDED_BUILDPACK_APIS: &str = "io.buildpacks.run-image.launcher.buildpack-apis";
 
+/// What `pack` records of a builder.
 pub const BUILDER: &str = "io.buildpacks.builder.metadata";
+/// A builder's buildpacks: see [`modules`].
 pub const BUILDPACK_LAYERS: &str = "io.buildpacks.buildpack.layers";
+/// A builder's image extensions, likewise.
 pub const EXTENSION_LAYERS: &str = "io.buildpacks.extension.layers";
+/// A builder's `[[order-extensions]]`, as JSON.
 pub const ORDER_EXTENSIONS: &str = "io.buildpacks.buildpack.order-extensions";
+/// The release of a lifecycle, by which platforms turn features on.
 pub const LIFECYCLE_VERSION: &str = "io.buildpacks.lifecycle.version";
+/// The APIs that a lifecycle speaks: see [`ApiLists`].
 pub const LIFECYCLE_APIS: &str = "io.buildpacks.lifecycle.apis";
+/// The release of this lifecycle, where [`LIFECYCLE_VERSION`] has that of Go's.
 pub const OWN_VERSION: &str = "io.buildpacks.lifecycle.cnb-launcher-version";
 
 /// Records another launcher in the [`BUILD`] label.
@@ -53,8 +74,11 @@ pub fn mixins(label: &[u8]) -> serde_json::Result<Vec<String>> {
 /// A buildpack or an extension in a builder.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Module<'a> {
+    /// Its ID.
     pub id: &'a str,
+    /// Its Buildpack API.
     pub api: Option<&'a str>,
+    /// The builder's layer that holds it.
     pub diff_id: Option<&'a str>,
 }
 

@@ -1,5 +1,6 @@
 //! How large and how deep a file or label may be.
 
+/// The size of a file or a label.
 pub const BYTES: usize = 32 << 20;
 /// Tables and arrays inside each other, in free-form metadata.
 pub const METADATA_DEPTH: usize = 100;

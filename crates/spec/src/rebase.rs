@@ -4,6 +4,7 @@
 use crate::api::Api;
 use crate::labels::{self, LifecycleLabel, Object};
 
+/// Whose rules a rebase follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rules {
     /// Those of `cnb-image rebase`.
@@ -14,32 +15,42 @@ pub enum Rules {
 
 /// What the rules need to know of the app, or of the new run image.
 pub struct Facts {
+    /// Those of its config.
     pub labels: Object,
     /// `OS/CPU[/VARIANT]`.
     pub platform: String,
 }
 
+/// A reason not to rebase.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Objection {
+    /// Nothing overrides it.
     Final(String),
+    /// Force overrides it.
     Forceable(String),
 }
 
 /// How the new run image's name compares with those that the app records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kinship {
+    /// It is the recorded name or one of its mirrors.
     Recorded,
+    /// Another tag in a recorded repository.
     OtherTag,
     /// A digest in a recorded repository.
     BareDigest,
+    /// It is in none of them.
     OtherRepository,
 }
 
 /// What becomes of the recorded names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Naming {
+    /// They stay.
     Keep,
+    /// The new name takes their place.
     Replace,
+    /// Likewise, but without force the rebase is refused.
     ReplaceIfForced,
 }
 
@@ -100,6 +111,7 @@ impl Rules {
         objections
     }
 
+    /// What becomes of the names of an app that was built with `app_api`.
     pub fn naming(self, app_api: Option<Api>, kinship: Kinship) -> Naming {
         match (self, kinship) {
             _ if self.is_before_targets() => Naming::Keep,
@@ -113,6 +125,7 @@ impl Rules {
 }
 
 /// The objection behind [`Naming::ReplaceIfForced`].
+#[doc(hidden)]
 pub fn unknown_name(name: &str, label: &LifecycleLabel) -> String {
     format!(
         "new base image '{name}' not found in existing run image metadata: [{}]",

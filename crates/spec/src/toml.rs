@@ -17,10 +17,12 @@ use crate::codec::tag::Format;
 use crate::codec::write::Tree;
 use crate::error::{Error, Result};
 
+/// Reads a file. Its errors name `path` and the line.
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
     Document::read(path)?.decode()
 }
 
+/// As [`read`], with `None` for a missing file.
 pub fn read_if_present<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
     match read(path) {
         Err(error) if error.is_missing() => Ok(None),
@@ -28,10 +30,12 @@ pub fn read_if_present<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
     }
 }
 
+/// Reads UTF-8, with or without a byte-order mark and CRLF.
 pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     Document::parse(bytes)?.decode()
 }
 
+/// The bytes that Go's encoder writes.
 pub fn to_string<T: Serialize + ?Sized>(value: &T) -> Result<String> {
     emit::document(&Tree::of(value, Format::Toml)?, Floats::Shortest)
 }

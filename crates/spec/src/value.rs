@@ -12,26 +12,38 @@ pub use crate::codec::datetime::Datetime;
 use crate::codec::{float, write};
 use crate::limits;
 
+/// Values by key, in the order in which Go writes a map.
 pub type Table = BTreeMap<String, Value>;
 
+/// Any value of TOML or JSON.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
+    /// JSON's `null`, or nothing at all.
     #[default]
     Null,
+    /// `true` or `false`.
     Bool(bool),
+    /// Only from TOML.
     Integer(i64),
+    /// Also every number from JSON.
     Float(f64),
+    /// Text.
     String(String),
+    /// Only from TOML.
     Datetime(Datetime),
+    /// Its items may differ in type.
     Array(Vec<Value>),
+    /// A table or an object.
     Table(Table),
 }
 
 impl Value {
+    /// Whether it is [`Value::Null`].
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Null)
     }
 
+    /// The text, if it is a string.
     pub fn as_str(&self) -> Option<&str> {
         match self {
             Self::String(text) => Some(text),
@@ -47,6 +59,7 @@ impl From<&str> for Value {
 }
 
 /// Reads a field that is a `map[string]any` in Go, where any other kind of value leaves it nil.
+#[doc(hidden)]
 pub fn table_or_nil<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Table>, D::Error> {
     Ok(match Value::deserialize(from)? {
         Value::Table(table) => Some(table),

@@ -3,6 +3,7 @@
 use super::{BuildpackApi, PlatformApi};
 
 impl PlatformApi {
+    /// Whether the old bill of materials has `version` beside `name`.
     pub fn shows_bom_versions_at_top_level(self) -> bool {
         !self.at_least(4)
     }
@@ -12,10 +13,12 @@ impl PlatformApi {
         self.at_least(6)
     }
 
+    /// Whether the creator leaves `group.toml` and `plan.toml` behind.
     pub fn creator_writes_group_and_plan(self) -> bool {
         self.at_least(7)
     }
 
+    /// Whether the builder gathers SBOM files in the `sbom` folder.
     pub fn collects_sbom_files(self) -> bool {
         self.at_least(8)
     }
@@ -25,18 +28,22 @@ impl PlatformApi {
         self.at_least(9)
     }
 
+    /// Whether a command in `metadata.toml` is a list, and not one string.
     pub fn has_command_lists(self) -> bool {
         self.at_least(10)
     }
 
+    /// Whether a buildpack's targets must suit the run image.
     pub fn detector_matches_targets(self) -> bool {
         self.at_least(12)
     }
 
+    /// Whether a buildpack for another execution environment is left out.
     pub fn detector_matches_exec_env(self) -> bool {
         self.at_least(15)
     }
 
+    /// Whether `system.toml` is read.
     pub fn has_system_buildpacks(self) -> bool {
         self.at_least(15)
     }
@@ -63,22 +70,27 @@ impl BuildpackApi {
         self.at_least(6)
     }
 
+    /// Whether a process may have `default`.
     pub fn has_default_processes(self) -> bool {
         self.at_least(6)
     }
 
+    /// Whether the buildpack may write `*.sbom.*.json`.
     pub fn has_sbom_files(self) -> bool {
         self.at_least(7)
     }
 
+    /// Whether `version` beside `name` in a plan is at most a warning.
     pub fn tolerates_plan_versions_at_top_level(self) -> bool {
         !self.at_least(7)
     }
 
+    /// Whether its programs find their arguments in variables too.
     pub fn gets_paths_as_variables(self) -> bool {
         self.at_least(8)
     }
 
+    /// Whether a process may have `working-dir`.
     pub fn has_working_dirs(self) -> bool {
         self.at_least(8)
     }
@@ -88,10 +100,12 @@ impl BuildpackApi {
         self.at_least(9)
     }
 
+    /// Whether it is given the `CNB_TARGET_` variables.
     pub fn has_targets(self) -> bool {
         self.at_least(10)
     }
 
+    /// Whether it is given `CNB_EXEC_ENV`, and may list `exec-env`.
     pub fn has_exec_env(self) -> bool {
         self.at_least(12)
     }

@@ -8,6 +8,7 @@ impl PlatformApi {
         self.at_least(10)
     }
 
+    /// Whether a cache image that was replaced is deleted from its registry.
     pub fn deletes_old_cache_image(self) -> bool {
         !self.at_least(13)
     }
@@ -17,6 +18,7 @@ impl PlatformApi {
         self.at_least(14)
     }
 
+    /// Whether the restorer may choose a mirror of the run image in `run.toml`.
     pub fn restorer_checks_run_image_access(self) -> bool {
         self.at_least(14)
     }

@@ -5,10 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::group::Group;
 use crate::api::BuildpackApi;
 
+/// `buildpack.toml`.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct Descriptor {
+    /// The Buildpack API, as it is spelt.
     pub api: String,
+    /// The `[buildpack]` table.
     pub buildpack: Info,
     /// The groups of a composite buildpack.
     pub order: Vec<Group>,
@@ -16,15 +19,23 @@ pub struct Descriptor {
     pub(crate) stacks: Vec<Stack>,
 }
 
+/// What a buildpack or an extension says of itself.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "kebab-case")]
 pub struct Info {
+    /// Such as `heroku/nodejs`.
     pub id: String,
+    /// Such as `1.2.3`.
     pub version: String,
+    /// A title for people.
     pub name: String,
+    /// A URL, which the image's label repeats.
     pub homepage: String,
+    /// Whether its programs run without the platform's variables.
     pub clear_env: bool,
+    /// The execution environments that it is for. None means all.
     pub exec_env: Vec<String>,
+    /// The media types of the SBOM files that it may write.
     pub sbom_formats: Vec<String>,
 }
 
@@ -38,18 +49,25 @@ pub(crate) struct Stack {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SupportedTarget {
+    /// Such as `linux`. Here and below, an empty text matches anything.
     pub os: String,
+    /// Such as `amd64`.
     pub arch: String,
+    /// Such as `v8`.
     #[serde(rename = "arch-variant,omitempty")]
     pub arch_variant: String,
+    /// The run image must have one of these, if there are any.
     #[serde(rename = "distros,omitempty")]
     pub distros: Vec<Distro>,
 }
 
+/// A distribution that a buildpack supports.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Distro {
+    /// `ID` in `/etc/os-release`.
     pub name: String,
+    /// `VERSION_ID` in `/etc/os-release`.
     pub version: String,
 }
 
@@ -85,6 +103,7 @@ impl Descriptor {
         targets
     }
 
+    /// Whether it takes part in a build for this execution environment.
     pub fn runs_in(&self, exec_env: &str) -> bool {
         let listed = &self.buildpack.exec_env;
         listed.is_empty()

@@ -11,23 +11,30 @@ pub fn escape_id(id: &str) -> String {
     id.replace('/', "_")
 }
 
+/// A buildpack or an extension, as an order, a group or a plan names it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct GroupEntry {
+    /// Its ID.
     pub id: String,
+    /// Its version.
     pub version: String,
     /// As `buildpack.toml` spells it.
     #[serde(rename = "api,omitempty|-")]
     pub api: String,
+    /// From its descriptor.
     #[serde(rename = "homepage,omitempty")]
     pub homepage: String,
+    /// Whether it is an image extension, where the list does not say so already.
     #[serde(rename = "extension,omitempty|-")]
     pub extension: bool,
+    /// Whether its group may pass without it.
     #[serde(rename = "optional,omitempty")]
     pub optional: bool,
 }
 
 impl GroupEntry {
+    /// A required buildpack with no further details.
     pub fn new(id: &str, version: &str) -> Self {
         Self {
             id: id.to_owned(),
@@ -41,6 +48,7 @@ impl GroupEntry {
         BuildpackApi::or_oldest(&self.api)
     }
 
+    /// Its ID as [`escape_id`] gives it.
     pub fn folder(&self) -> String {
         escape_id(&self.id)
     }
@@ -56,8 +64,10 @@ impl fmt::Display for GroupEntry {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Group {
+    /// The members, in the order in which they run.
     #[serde(rename = "group,omitempty")]
     pub group: Vec<GroupEntry>,
+    /// In `group.toml`, the image extensions that passed.
     #[serde(rename = "group-extensions,omitempty")]
     pub group_extensions: Vec<GroupEntry>,
 }
@@ -66,7 +76,9 @@ pub struct Group {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct Order {
+    /// The groups of buildpacks to try, in turn.
     pub order: Vec<Group>,
+    /// The groups of image extensions to try before each of those.
     #[serde(rename = "order-extensions")]
     pub extensions: Vec<Group>,
 }

@@ -10,9 +10,11 @@ use crate::error::{Error, Result};
 use crate::toml::{self, Document};
 use crate::value::{self, Table, Value};
 
+/// `store.toml`: what a buildpack keeps from build to build, outside any layer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Store {
+    /// Free-form.
     #[serde(deserialize_with = "value::table_or_nil")]
     pub metadata: Option<Table>,
 }
@@ -21,10 +23,14 @@ pub struct Store {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct LayerFile {
+    /// The free-form `[metadata]`.
     #[serde(rename = "metadata|data")]
     pub data: Value,
+    /// Whether later buildpacks see the layer.
     pub build: bool,
+    /// Whether the image holds it.
     pub launch: bool,
+    /// Whether the cache holds it.
     pub cache: bool,
 }
 
@@ -93,15 +99,21 @@ impl LayerFile {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct LayerRecord {
+    /// The diff ID.
     pub sha: String,
+    /// As [`LayerFile::data`].
     #[serde(rename = "metadata|data")]
     pub data: Value,
+    /// As [`LayerFile::build`].
     pub build: bool,
+    /// As [`LayerFile::launch`].
     pub launch: bool,
+    /// As [`LayerFile::cache`].
     pub cache: bool,
 }
 
 impl LayerRecord {
+    /// The record of the layer with this diff ID.
     pub fn new(sha: String, file: LayerFile) -> Self {
         Self {
             sha,
@@ -112,6 +124,7 @@ impl LayerRecord {
         }
     }
 
+    /// The record without its diff ID.
     pub fn file(&self) -> LayerFile {
         LayerFile {
             data: self.data.clone(),
@@ -126,15 +139,20 @@ impl LayerRecord {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BuildpackLayers {
+    /// The buildpack's ID.
     #[serde(rename = "key")]
     pub id: String,
+    /// The buildpack's version.
     pub version: String,
+    /// By name.
     pub layers: Option<BTreeMap<String, LayerRecord>>,
+    /// Its `store.toml`, which the cache does not keep.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub store: Option<Store>,
 }
 
 impl BuildpackLayers {
+    /// The record of the layer with this name.
     pub fn layer(&self, name: &str) -> Option<&LayerRecord> {
         self.layers.as_ref()?.get(name)
     }

@@ -12,38 +12,54 @@ use crate::error::Result;
 use crate::toml::Floats;
 use crate::{json, toml};
 
+/// `config/metadata.toml`: what all the buildpacks declared.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BuildMetadata {
+    /// The old bill of materials, below Platform API 0.9.
     #[serde(rename = "bom,omitempty")]
     pub bom: Vec<BomEntry>,
+    /// Those that built the app, in order.
     #[serde(rename = "buildpacks,omitempty")]
     pub buildpacks: Vec<GroupEntry>,
+    /// The image extensions that took part.
     #[serde(rename = "extensions,omitempty")]
     pub extensions: Vec<GroupEntry>,
+    /// For the image's config. Of two with one key, the later wins.
     #[serde(rename = "labels,omitempty")]
     pub labels: Vec<Label>,
+    /// One of each type.
     pub processes: Vec<Process>,
+    /// The parts of the app that get layers of their own.
     #[serde(rename = "slices,omitempty")]
     pub slices: Vec<Slice>,
+    /// Empty if no buildpack chose one.
     #[serde(rename = "buildpack-default-process-type,omitempty")]
     pub default_process_type: String,
 }
 
+/// The launcher in an image, as the label describes it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Launcher {
+    /// Its release.
     pub version: String,
+    /// Where it was built from.
     pub source: Source,
 }
 
+/// Where a launcher was built from.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Source {
+    /// The only kind of source.
     pub git: Git,
 }
 
+/// A commit in a repository.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Git {
+    /// Such as `github.com/buildpacks/lifecycle`.
     pub repository: String,
+    /// Abbreviated, or empty.
     pub commit: String,
 }
 
@@ -69,14 +85,17 @@ fn or_null<T>(list: &[T]) -> OrNull<'_, T> {
 }
 
 impl BuildMetadata {
+    /// Where the file is under the layers directory.
     pub fn path(layers: &Path) -> PathBuf {
         layers.join("config/metadata.toml")
     }
 
+    /// Reads the file in the form of any Platform API.
     pub fn read(path: &Path) -> Result<Self> {
         toml::read(path)
     }
 
+    /// Writes the bytes that Go writes for this Platform API.
     pub fn write(&self, path: &Path, api: PlatformApi) -> Result<()> {
         let file = Self {
             processes: self.processes_for(api)?,
@@ -90,6 +109,7 @@ impl BuildMetadata {
         toml::write(path, &file)
     }
 
+    /// The value of `io.buildpacks.build.metadata`.
     pub fn label(&self, api: PlatformApi, launcher: &Launcher) -> Result<String> {
         json::to_string(&AsLabel {
             bom: (!api.keeps_bom_in_files()).then(|| or_null(&self.bom)),

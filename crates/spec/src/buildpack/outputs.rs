@@ -17,15 +17,20 @@ use crate::value::{self, Table};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BomEntry {
+    /// Of the dependency.
     pub name: String,
+    /// Only the oldest APIs have it here, and not in `metadata`.
     #[serde(rename = "version,omitempty")]
     pub version: String,
+    /// Free-form.
     #[serde(deserialize_with = "value::table_or_nil")]
     pub metadata: Option<Table>,
+    /// The one that listed it.
     pub buildpack: GroupEntry,
 }
 
 impl BomEntry {
+    /// An entry that `buildpack` listed.
     pub fn new(item: Require, buildpack: GroupEntry) -> Self {
         Self {
             name: item.name,
@@ -36,13 +41,17 @@ impl BomEntry {
     }
 }
 
+/// A label that a buildpack puts on the image.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Label {
+    /// Its name.
     pub key: String,
+    /// Its text.
     pub value: String,
 }
 
+/// A part of the app that gets a layer of its own.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Slice {
@@ -51,24 +60,32 @@ pub struct Slice {
 }
 
 impl Slice {
+    /// Globs, relative to the app directory.
     pub fn patterns(&self) -> &[String] {
         self.paths.as_deref().unwrap_or_default()
     }
 }
 
+/// `build.toml`.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct BuildToml {
+    /// The old bill of materials of the build.
     pub bom: Vec<Require>,
+    /// The entries of its plan that the buildpack leaves to a later one.
     pub unmet: Vec<Named>,
 }
 
+/// `launch.toml`.
 #[derive(Clone, Debug, Default)]
 pub struct LaunchToml {
+    /// The old bill of materials of the image.
     pub bom: Vec<Require>,
+    /// For the image's config.
     pub labels: Vec<Label>,
     /// Without the buildpack's ID.
     pub processes: Vec<Process>,
+    /// The parts of the app that get layers of their own.
     pub slices: Vec<Slice>,
 }
 

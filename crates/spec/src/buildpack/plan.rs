@@ -9,25 +9,31 @@ use crate::value::{self, Table, Value};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(default)]
 pub struct Named {
+    /// Of the dependency.
     pub name: String,
 }
 
+/// A dependency that a buildpack asks for.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Require {
+    /// Of the dependency.
     pub name: String,
     /// Where the oldest Buildpack API has it. Later ones use `metadata.version`.
     #[serde(rename = "version,omitempty")]
     pub version: String,
+    /// Free-form, for whoever provides it.
     #[serde(deserialize_with = "value::table_or_nil")]
     pub metadata: Option<Table>,
 }
 
 impl Require {
+    /// `metadata.version`, of whatever type.
     pub fn metadata_version(&self) -> Option<&Value> {
         self.metadata.as_ref()?.get("version")
     }
 
+    /// From the oldest Buildpack API's form to the later one.
     pub fn move_version_to_metadata(&mut self) {
         if !self.version.is_empty() {
             let version = Value::String(std::mem::take(&mut self.version));
@@ -36,6 +42,7 @@ impl Require {
         }
     }
 
+    /// Adds the oldest Buildpack API's form to the later one.
     pub fn copy_version_from_metadata(&mut self) {
         if let Some(version) = self.metadata_version() {
             self.version = version.to_string();
@@ -47,7 +54,9 @@ impl Require {
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default)]
 pub struct Alternative {
+    /// What it or an earlier buildpack must provide.
     pub requires: Vec<Require>,
+    /// What it or a later buildpack must require.
     pub provides: Vec<Named>,
 }
 
@@ -73,15 +82,19 @@ impl BuildPlan {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Plan {
+    /// One for each dependency.
     #[serde(rename = "entries,omitempty")]
     pub entries: Vec<PlanEntry>,
 }
 
+/// One dependency in `plan.toml`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PlanEntry {
+    /// The extensions and buildpacks that offer it, in order.
     #[serde(rename = "providers,omitempty")]
     pub providers: Vec<GroupEntry>,
+    /// Each request for it.
     #[serde(rename = "requires,omitempty")]
     pub requires: Vec<Require>,
 }
@@ -106,6 +119,7 @@ impl Plan {
         BuildpackPlan { entries }
     }
 
+    /// Drops the entries of the dependencies with these names.
     pub fn remove_met(&mut self, is_met: impl Fn(&str) -> bool) {
         let open = |entry: &PlanEntry| !entry.requires.iter().any(|wish| is_met(&wish.name));
         self.entries.retain(open);
@@ -116,6 +130,7 @@ impl Plan {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BuildpackPlan {
+    /// The requests that it is to meet.
     #[serde(rename = "entries,omitempty")]
     pub entries: Vec<Require>,
 }

@@ -8,20 +8,29 @@ use crate::codec::write::JSON_QUOTED;
 use crate::error::{Error, Result};
 use crate::value::Value;
 
+/// One way to start the app.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Process {
+    /// Its `type`, such as `web`.
     #[serde(rename = "type")]
     pub kind: String,
+    /// The program, and the arguments that it always gets.
     pub command: Command,
+    /// Further arguments.
     pub args: Option<Vec<String>>,
+    /// Whether it starts without a shell.
     pub direct: bool,
+    /// Whether the buildpack wants the image to start it.
     #[serde(rename = "default,omitempty")]
     pub default: bool,
+    /// The buildpack that declared it.
     #[serde(rename = "buildpack-id|buildpackID")]
     pub buildpack_id: String,
+    /// Empty for the app directory.
     #[serde(rename = "working-dir,omitempty")]
     pub working_dir: String,
+    /// The execution environments that it is for. None means all.
     #[serde(rename = "exec-env,omitempty")]
     pub exec_env: Vec<String>,
 }
@@ -43,8 +52,10 @@ impl Process {
     }
 }
 
+/// A command, which older APIs write as one string and later ones as a list.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Command {
+    /// The program first.
     pub words: Vec<String>,
     is_one_string: bool,
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use toml_datetime::Offset;
 
+/// A date, a time or both, with or without an offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Datetime(toml_datetime::Datetime);
 

@@ -11,6 +11,7 @@ use crate::error::Result;
 pub const GO_RELEASE: &str = "0.21.17";
 /// The source of that release, as it records it in an image.
 pub const GO_REPOSITORY: &str = "github.com/buildpacks/lifecycle";
+/// The commit of that release.
 pub const GO_COMMIT: &str = "ba8eca5b";
 
 const SBOM_FORMATS: [&str; 3] = [
@@ -19,11 +20,14 @@ const SBOM_FORMATS: [&str; 3] = [
     "application/vnd.syft+json",
 ];
 
+/// `lifecycle.toml`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Descriptor {
+    /// A release of Go's lifecycle.
     pub version: String,
     /// Absent for Go's lifecycle.
     pub own_version: Option<String>,
+    /// What it speaks.
     pub apis: ApiLists,
 }
 
@@ -53,6 +57,7 @@ impl Versions {
 }
 
 impl ApiLists {
+    /// `None` if any of them is no version.
     pub fn supported(&self) -> Option<Supported> {
         Supported::parse(
             self.platform.supported.iter().map(String::as_str),
@@ -70,6 +75,7 @@ impl ApiLists {
 }
 
 impl Descriptor {
+    /// That of this lifecycle.
     pub fn of_this_release() -> Self {
         let apis = Supported::by_this_release();
         Self {
@@ -82,6 +88,7 @@ impl Descriptor {
         }
     }
 
+    /// Reads `lifecycle.toml`, Go's or ours.
     pub fn from_toml(bytes: &[u8]) -> Result<Self> {
         #[derive(Deserialize)]
         struct File {

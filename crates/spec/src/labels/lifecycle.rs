@@ -12,9 +12,13 @@ pub struct LifecycleLabel(pub Object);
 /// A layer that the label names by its diff ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
+    /// The one with `/cnb/lifecycle/launcher`.
     Launcher,
+    /// The one with the SBOMs for launch.
     Sbom,
+    /// The one with `config/metadata.toml`.
     Config,
+    /// The last that a rebase replaces.
     TopOfRunImage,
 }
 
@@ -49,14 +53,17 @@ impl LifecycleLabel {
         }
     }
 
+    /// Records another layer in this role.
     pub fn set_diff_id(&mut self, role: Role, diff_id: &str) {
         tree::set(&mut self.0, &role.path(), diff_id);
     }
 
+    /// The run image's launcher, if the app has only a link to that.
     pub fn link(&self) -> Option<&str> {
         tree::text(&self.get("launcher")["link"])
     }
 
+    /// Records or forgets that link.
     pub fn set_link(&mut self, target: Option<&str>) {
         if let Some(target) = target {
             tree::set(&mut self.0, &["launcher", "link"], target);
@@ -87,6 +94,7 @@ impl LifecycleLabel {
         names(&self.get("stack")["runImage"])
     }
 
+    /// Records the run image by its digest or ID.
     pub fn set_run_image_reference(&mut self, reference: &str) {
         tree::set(&mut self.0, &["runImage", "reference"], reference);
     }

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+/// A JSON object that keeps the order of its keys.
 pub type Object = serde_json::Map<String, Value>;
 
 /// Go writes an unset string as an empty one, so that counts as absent.
