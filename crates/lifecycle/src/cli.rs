@@ -19,15 +19,15 @@ use cnb_spec::platform::Phase;
 
 use self::command_line::CommandLine;
 use self::flags::Request;
+use crate::buildpack;
 use crate::error::{Code, Error, Result};
 use crate::images::Images;
 use crate::images::daemon::Daemon;
 use crate::inputs::{Inputs, deprecation};
 use crate::log::{self, Level};
-use crate::phase::{analyzer, builder, creator, detector, exporter, rebaser, restorer};
+use crate::phase::{analyzer, builder, creator, detector, exporter, extender, rebaser, restorer};
 use crate::system::socket_broker;
 use crate::system::user;
-use crate::{buildpack, modes};
 
 const PLATFORM_API: &str = "CNB_PLATFORM_API";
 
@@ -104,7 +104,7 @@ fn run(phase: Phase, given: &CommandLine) -> Result<()> {
         Phase::Build => {
             return user::refuse_root("build").and_then(|()| builder::run(&inputs));
         }
-        Phase::Extend => return Err(modes::no_extensions("failed to extend")),
+        Phase::Extend => return extender::run(&inputs),
         _ => {}
     }
     let images = Images::connect(&inputs)?;
@@ -144,6 +144,9 @@ fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
         let _ = user::hand_over(&inputs.kaniko_dir, inputs.uid, inputs.gid);
     }
     let socket = images.daemon().and_then(socket_metadata);
+    if inputs.uid != nix::unistd::getuid().as_raw() {
+        socket_broker::keep_token_files_within_reach(&images.registries);
+    }
     user::switch(inputs, volumes.into_iter().flatten(), socket.as_ref())?;
     if phase == Phase::Create {
         user::set_environment(inputs)?;

@@ -1,7 +1,8 @@
 //! Slips of the hand and of the editor: names that nearly match, and characters that do not show.
 
 /// What people write in place of a name, where the two are too far apart for [`nearest`] to guess.
-const SYNONYMS: [(&str, &str); 9] = [
+/// Not `working-directory`, which Paketo's library writes: its users could not correct that.
+const SYNONYMS: [(&str, &str); 8] = [
     ("architecture", "arch"),
     ("arguments", "args"),
     ("clearenvironment", "clear-env"),
@@ -9,7 +10,6 @@ const SYNONYMS: [(&str, &str); 9] = [
     ("entry", "entries"),
     ("requirements", "requires"),
     ("workdir", "working-dir"),
-    ("workingdirectory", "working-dir"),
     ("providers", "provides"),
 ];
 

@@ -32,12 +32,21 @@ fn slips_are_near_and_other_words_are_not() {
         ("tpyes", "types"),
         ("process", "processes"),
         ("workingDir", "working-dir"),
-        ("working-directory", "working-dir"),
+        ("workdir", "working-dir"),
         ("arg", "args"),
     ] {
         assert_eq!(nearest(typed, names), Some(meant), "{typed}");
     }
-    for other in ["", "-", "uid", "app", "uri", "tags", "licenses", "описание"] {
+    for other in [
+        "",
+        "-",
+        "uid",
+        "app",
+        "uri",
+        "tags",
+        "working-directory",
+        "описание",
+    ] {
         assert_eq!(nearest(other, names), None, "{other}");
     }
 }

@@ -64,7 +64,7 @@ pub(crate) fn run(
 pub(crate) fn run_aloud(program: &Program, failure: Code) -> Result<()> {
     let mut console = Console::default();
     for end in run(&[program], Stragglers::Await, |_, bytes| {
-        console.write(bytes)
+        console.write(bytes);
     })? {
         let status = end.map_err(|error| error.code(failure))?;
         if !status.success() {

@@ -1,7 +1,7 @@
 //! Checks of the images' names, each alone and against each other.
 
 use cnb_oci::reference::Reference;
-use cnb_spec::platform::Phase;
+use cnb_spec::platform::{Phase, RunImageNames};
 
 use crate::error::{Error, Result};
 use crate::inputs::Inputs;
@@ -68,15 +68,8 @@ fn check_cache_image(inputs: &Inputs, analyzed_run_image: Option<&str>) -> Resul
         return Ok(());
     };
     let cache = Reference::parse(cache)?;
-    let is_cache = |name: &&str| {
-        Reference::parse(name).is_ok_and(|it| {
-            it.same_repository(&cache) && it.tag().is_some() && it.tag() == cache.tag()
-        })
-    };
-    let choices = inputs
-        .run_image_choices
-        .iter()
-        .flat_map(|names| names.all());
+    let is_cache = |name: &&str| Reference::parse(name).is_ok_and(|it| it.may_alias(&cache));
+    let choices = inputs.run_image_choices.iter().flat_map(RunImageNames::all);
     let run_images = choices
         .chain(inputs.run_image.as_deref())
         .chain(analyzed_run_image);
