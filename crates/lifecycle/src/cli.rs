@@ -143,7 +143,7 @@ fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
         // Only a build with extensions writes there, and it says so if it cannot.
         let _ = user::hand_over(&inputs.kaniko_dir, inputs.uid, inputs.gid);
     }
-    let socket = images.daemon().and_then(socket_metadata);
+    let socket = images.daemon().and_then(Daemon::socket_metadata);
     if inputs.uid != nix::unistd::getuid().as_raw() {
         socket_broker::keep_token_files_within_reach(&images.registries);
     }
@@ -152,17 +152,6 @@ fn become_user(inputs: &mut Inputs, images: &Images) -> Result<()> {
         user::set_environment(inputs)?;
     }
     Ok(())
-}
-
-fn socket_metadata(daemon: &Daemon) -> Option<std::fs::Metadata> {
-    use cnb_oci::daemon::host::{Convention, Host};
-    match daemon
-        .socket_group()
-        .and(Host::from_environment(Convention::Library).ok())?
-    {
-        Host::Socket(path) => path.metadata().ok(),
-        _ => None,
-    }
 }
 
 fn platform_api() -> Result<PlatformApi> {

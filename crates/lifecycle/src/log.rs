@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
+
+use cnb_oci::sync::lock;
 
 macro_rules! debug {
     ($($words:tt)*) => { $crate::log::say($crate::log::Level::Debug, format_args!($($words)*)) };
@@ -98,7 +100,7 @@ pub(crate) fn say(level: Level, message: impl Display) {
 /// For a mistake in a file that is read again for each buildpack or phase.
 pub(crate) fn warn_once(message: impl Display) {
     static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut said = lock(&SAID);
     if said.insert(message.to_string()) {
         say(Level::Warn, message);
     }

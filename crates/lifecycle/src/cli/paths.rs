@@ -3,7 +3,9 @@
 use std::env;
 use std::ffi::OsString;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
+
+use cnb_oci::path::clean;
 
 use super::settings::LAYERS;
 use crate::error::{Context, Result};
@@ -23,19 +25,10 @@ pub(super) fn under_layers(path: &OsString, layers: &OsString) -> PathBuf {
 
 /// Go's `filepath.Abs`, which resolves `..` in the text alone. The result goes into layers.
 pub(super) fn absolute(path: &Path) -> Result<PathBuf> {
-    let mut clean = if path.is_absolute() {
-        PathBuf::new()
-    } else {
-        working_directory()?
-    };
-    for part in path.components() {
-        match part {
-            Component::ParentDir => _ = clean.pop(),
-            Component::CurDir => {}
-            part => clean.push(part),
-        }
+    if path.is_absolute() {
+        return Ok(clean(path));
     }
-    Ok(clean)
+    Ok(clean(&working_directory()?.join(path)))
 }
 
 /// Go's `os.Getwd` prefers `PWD`, with its links, if that is the same folder.

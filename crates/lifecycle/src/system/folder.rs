@@ -3,8 +3,9 @@
 use std::fs::{self, DirEntry, Permissions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
+use cnb_oci::path::clean;
 use tempfile::TempDir;
 
 use crate::error::{Context, Error, Result};
@@ -51,13 +52,5 @@ pub(crate) fn temporary_folder(prefix: &str) -> Result<TempDir> {
 
 /// `filepath.Join`: `below` may be empty or start with a slash, and `..` is taken by the letter.
 pub(crate) fn join(base: &Path, below: &str) -> PathBuf {
-    let mut path = base.to_owned();
-    for component in Path::new(below).components() {
-        match component {
-            Component::Normal(name) => path.push(name),
-            Component::ParentDir => drop(path.pop()),
-            _ => {}
-        }
-    }
-    path
+    clean(&base.join(below.trim_start_matches('/')))
 }

@@ -17,8 +17,8 @@ use std::process::{Command, Stdio};
 use std::sync::Mutex;
 
 use cnb_oci::daemon::relay;
-use cnb_oci::memo::lock;
 use cnb_oci::registry::Registries;
+use cnb_oci::sync::lock;
 use nix::libc::{O_NOCTTY, O_NONBLOCK};
 use rustix::net::{
     RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer,
