@@ -1,7 +1,7 @@
 //! The archives that `ADD` unpacks: a tar, plain or in gzip, bzip2, xz or zstd, whatever its name.
 
 use std::io::{self, BufReader, Cursor, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use cnb_oci::tar::header::BLOCK;
 
@@ -69,19 +69,12 @@ pub(crate) fn unpack(
 }
 
 fn within(name: &Path) -> Result<PathBuf> {
-    let mut depth = Some(0_usize);
-    for part in name.components() {
-        depth = match part {
-            Component::Normal(_) => depth.map(|it| it + 1),
-            Component::ParentDir => depth.and_then(|it| it.checked_sub(1)),
-            _ => depth,
-        };
-    }
-    depth.map(|_| paths::clean(name)).ok_or_else(|| {
-        Error::new(format_args!(
+    if cnb_oci::path::clean(name).starts_with("..") {
+        return Err(Error::new(format_args!(
             "{} is outside of the destination",
             name.display()
         ))
-        .cure("make the archive without .. in its names")
-    })
+        .cure("make the archive without .. in its names"));
+    }
+    Ok(paths::clean(name))
 }

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use cnb_oci::Digest;
-use cnb_oci::blob::CHUNK;
 use cnb_oci::digest::Hashing;
+use cnb_oci::limits::CHUNK;
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 
 use crate::error::{At, Result};

@@ -7,8 +7,8 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use cnb_oci::Digest;
-use cnb_oci::blob::CHUNK;
 use cnb_oci::digest::Hashing;
+use cnb_oci::limits::CHUNK;
 
 use crate::entry::{Entry, Kind};
 use crate::error::Result;

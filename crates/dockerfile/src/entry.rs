@@ -119,12 +119,16 @@ impl Xattrs {
     }
 }
 
-/// An empty buffer asks for the size.
+/// The kernel allows neither a list of names nor a value more than 64 KiB.
 fn sized(read: &dyn Fn(&mut [u8]) -> Result<usize, Errno>) -> Result<Vec<u8>, Errno> {
-    let mut buffer = vec![0; read(&mut [])?];
-    if !buffer.is_empty() {
+    let within = |size| {
+        let mut buffer = vec![0; size];
         let length = read(&mut buffer)?;
         buffer.truncate(length);
+        Ok(buffer)
+    };
+    match within(256) {
+        Err(Errno::RANGE) => within(64 << 10),
+        outcome => outcome,
     }
-    Ok(buffer)
 }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
-use cnb_oci::blob::CHUNK;
 use cnb_oci::digest::Hashing;
+use cnb_oci::limits::CHUNK;
 use cnb_oci::tar::header::MODIFIED;
 use cnb_oci::{Digest, gzip};
 

@@ -8,7 +8,7 @@
 //!
 //! ```
 //! use cnb_dockerfile::{Dockerfile, Plan};
-//! use cnb_oci::image::config::Config;
+//! use cnb_oci::config::Config;
 //!
 //! let dockerfile = Dockerfile::parse(
 //!     b"FROM base

@@ -58,3 +58,28 @@ impl Chmod {
         Some(mode)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn symbolic_modes_are_those_of_chmod() {
+        for (text, before, is_folder, after) in [
+            ("+x", 0o644, false, 0o755),
+            ("u=rwX,go=rX", 0o600, false, 0o644),
+            ("u=rwX,go=rX", 0o700, false, 0o755),
+            ("a+X", 0o600, true, 0o711),
+            ("go-w+r", 0o622, false, 0o644),
+            ("g=u,o=", 0o754, false, 0o770),
+            ("u+s,+t", 0o755, false, 0o5755),
+            ("0640", 0o4755, false, 0o640),
+        ] {
+            assert_eq!(
+                Chmod::parse(text).unwrap().apply(before, is_folder),
+                after,
+                "{text}"
+            );
+        }
+    }
+}

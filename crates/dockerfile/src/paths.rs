@@ -11,15 +11,8 @@ const MOST_LINKS: usize = 255;
 
 /// Relative, and without `.` and `..`, which stops at the top.
 pub(crate) fn clean(path: impl AsRef<Path>) -> PathBuf {
-    let mut clean = PathBuf::new();
-    for part in path.as_ref().components() {
-        match part {
-            Component::Normal(name) => clean.push(name),
-            Component::ParentDir => drop(clean.pop()),
-            _ => {}
-        }
-    }
-    clean
+    let rooted = cnb_oci::path::clean(&Path::new("/").join(path));
+    rooted.components().skip(1).collect()
 }
 
 /// `base.join(path)`, but with no slash at the end, which would make calls follow a link.

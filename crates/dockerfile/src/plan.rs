@@ -5,7 +5,7 @@ mod settings;
 
 use std::path::{Path, PathBuf};
 
-use cnb_oci::image::config::{Config, Platform};
+use cnb_oci::config::{Config, Platform};
 use cnb_oci::json;
 use serde_json::{Value, json};
 

@@ -11,7 +11,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use cnb_oci::memo::lock;
+use cnb_oci::sync::lock;
 use cnb_oci::threads;
 
 pub(crate) use self::listing::Method;

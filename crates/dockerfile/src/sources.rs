@@ -5,8 +5,9 @@ use std::io::{self, BufReader, Read, Seek, Write};
 use std::path::PathBuf;
 use std::time::UNIX_EPOCH;
 
-use cnb_oci::blob::CHUNK;
-use cnb_oci::digest::{Hashing, Verified};
+use cnb_oci::digest::Hashing;
+use cnb_oci::limits::CHUNK;
+use cnb_oci::verify::Verified;
 use cnb_oci::{Digest, threads};
 
 use crate::context::Context;
@@ -141,16 +142,15 @@ impl<'a> Tree<'a> {
                 io::copy(&mut BufReader::with_capacity(CHUNK / 2, file), &mut hash).at(whole)?;
                 digest = Some(hash.digest());
             }
-            Ok(Item {
+            Ok::<_, Error>(Item {
                 path,
                 entry,
                 digest,
             })
         };
-        let items = threads::map(threads::cores(), context.list(&top)?, item);
         Ok(Self {
             name,
-            items: items.into_iter().collect::<Result<_>>()?,
+            items: threads::try_map(threads::cores(), context.list(&top)?, item)?,
             origin: Origin::Context(context, top),
         })
     }

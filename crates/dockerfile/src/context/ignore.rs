@@ -54,3 +54,35 @@ impl Ignore {
         last.is_some_and(|(_, is_exception)| !is_exception)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patterns_mean_what_they_mean_to_docker() {
+        for (text, excluded, kept) in [
+            ("*.md", "a.md a.md/in", "in/a.md a.mdx"),
+            ("*/t?p", "a/tmp a/tip/in", "tmp a/b/tmp"),
+            ("**/x", "x a/b/x a/x/in", "ax a/bx"),
+            ("a/**", "a/b a/b/c", "a ab"),
+            ("a/**/z", "a/z a/b/c/z", "a/bz"),
+            ("**.go", "a.go a/b.go", "a.gone"),
+            ("[a-c]\n\\*", "b *", "d"),
+            ("/a/./b/\n../c\n.", "a/b", "a c"),
+            ("*\n!a*\nab", "b ab", "a ac/in"),
+            (
+                "\u{feff}a\r\n#b\r\n  c \r\n! c/d\r\n",
+                "a c c/e",
+                "#b b c/d",
+            ),
+        ] {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            fs::write(&file, text).unwrap();
+            let ignore = Ignore::read(file.path()).unwrap();
+            let excludes = |path: &str| ignore.excludes(Path::new(path));
+            assert!(excluded.split(' ').all(excludes), "{text}");
+            assert!(!kept.split(' ').any(excludes), "{text}");
+        }
+    }
+}

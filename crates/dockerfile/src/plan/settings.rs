@@ -1,6 +1,6 @@
 //! The values of instructions that only set config, as the config holds them.
 
-use cnb_oci::image::config::Config;
+use cnb_oci::config::Config;
 use cnb_oci::json;
 use serde_json::{Value, json};
 

@@ -9,8 +9,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use cnb_oci::Digest;
-use cnb_oci::blob::CHUNK;
 use cnb_oci::digest::Hashing;
+use cnb_oci::limits::CHUNK;
 use rustix::fs::{AtFlags, FileType, Mode, OFlags, RawDir};
 
 use crate::entry::Entry;

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use cnb_dockerfile::{Event, Executor, Options, Outcome, Purpose, Step};
-use cnb_oci::image::config::Config;
+use cnb_oci::config::Config;
 use cnb_oci::json;
 use cnb_spec::extension::{ImageKind, history_entry};
 

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use cnb_dockerfile::{Context as BuildContext, Plan, Step};
-use cnb_oci::image::config::Config;
+use cnb_oci::config::Config;
 use cnb_oci::{Digest, json};
 use cnb_spec::buildpack::GroupEntry;
 use cnb_spec::extension::{Arg, BASE_IMAGE_ARG, ExtendConfig, Generated, RESERVED_ARGS};

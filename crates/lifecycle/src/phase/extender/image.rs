@@ -8,16 +8,17 @@ use std::rc::Rc;
 
 use cnb_dockerfile::Layer;
 use cnb_oci::Digest;
-use cnb_oci::image::config::{Config, Platform};
-use cnb_oci::image::media::{self, Family};
+use cnb_oci::config::{Config, Platform, describes_a_layer};
 use cnb_oci::json::{self, Object};
 use cnb_oci::layout::Layout;
+use cnb_oci::manifest::Descriptor;
+use cnb_oci::manifest::media::{self, Family};
 use cnb_spec::extension::ImageKind;
 use serde_json::{Value, json};
 
-use crate::buildpack::remove_all;
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;
+use crate::system::folder::remove_all;
 
 pub(super) struct Image {
     /// The digest of the image that it was at first.
@@ -60,7 +61,7 @@ impl Image {
             .config
             .history()
             .iter()
-            .filter(|it| it["empty_layer"] != true);
+            .filter(|it| describes_a_layer(it));
         let history = Some(history.cloned().collect::<Vec<_>>()).filter(|it| it.len() == count);
         Ok(Self {
             base,
@@ -82,7 +83,7 @@ impl Image {
     }
 
     fn describe(&self, kind: media::Kind, digest: &Digest, size: u64) -> Value {
-        json!({ "mediaType": kind.name(Family::of(&self.manifest)), "size": size, "digest": digest })
+        Descriptor::new(kind.name(Family::of(&self.manifest)), digest, size).into()
     }
 
     /// The config and the manifest.
