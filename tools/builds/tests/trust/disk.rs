@@ -15,10 +15,10 @@ const LAYERS: u32 = 1200;
 /// What its two changed layers take as tars.
 const NEW_TARS: u32 = 480;
 
-struct Volume(PathBuf);
+pub(crate) struct Volume(PathBuf);
 
 impl Volume {
-    fn mount(path: PathBuf, limits: &str) -> Result<Self> {
+    pub(crate) fn mount(path: PathBuf, limits: &str) -> Result<Self> {
         let options = format!("uid=1000,gid=1000,{limits}");
         mount(
             Some("tmpfs"),

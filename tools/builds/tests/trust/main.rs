@@ -3,10 +3,13 @@
 //!
 //! `MOMENTS` is how many points of failure each test tries in all.
 
+mod ahead;
+mod blobs;
 mod disk;
 mod killed;
 mod proxy;
 mod registry;
+mod rig;
 mod sharing;
 mod site;
 mod whole;
