@@ -1,6 +1,8 @@
 //! Times the creator with `-daemon` on each image store, with a 200 MB run image. Needs root.
 //!
 //! `LIFECYCLE` and `GO_LIFECYCLE` name the programs, and `ROUNDS` (3) and `STORES` change the work.
+//! Two floors are the daemon's own time: a load with no new layer, and one with as many as the
+//! build has, but empty.
 #![allow(clippy::unwrap_used)]
 
 #[path = "../tests/daemon/support"]
@@ -11,10 +13,14 @@ mod support {
     pub(crate) mod registry;
 }
 
+use std::io::{Read, Write};
+use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 use std::{env, fs};
 
+use cnb_oci::Digest;
+use serde_json::json;
 use support::builder::Builder;
 use support::engine::{Engine, Store, private_network};
 use support::registry::{RUN_IMAGE, Registry};
@@ -36,7 +42,8 @@ fn main() {
     let registry = Registry::start().expect("a registry");
     registry.publish_run_image(RUN_IMAGE, "oci", "base", &programs_of_this_machine());
 
-    println!("| Store | Build | Ours | Go | Ratio |\n|---|---|--:|--:|--:|");
+    println!("| Store | Build | Ours | Go | × Go | Floor: no layer | Empty layers |");
+    println!("|---|---|--:|--:|--:|--:|--:|");
     for store in [Store::Classic, Store::Containerd, Store::Podman] {
         if !wanted.contains(&format!("{store:?}").to_lowercase()) {
             continue;
@@ -44,26 +51,98 @@ fn main() {
         let engine = Engine::start(store, &builder.path("run/docker.sock")).expect("a daemon");
         engine.docker(&format!("pull {RUN_IMAGE}"));
         let mut times = vec![[Vec::new(), Vec::new()]; programs.len()];
+        let mut floors: [[Vec<f64>; 2]; 2] = Default::default();
         for _ in 0..rounds {
+            let mut new_layers = [0; 2];
             for (program, times) in programs.iter().zip(&mut times) {
                 builder.lifecycle.clone_from(program);
-                one_round(&builder, &engine, times);
+                new_layers = one_round(&builder, &engine, times);
+            }
+            // That store needs the run image's blobs named, which this archive cannot do.
+            if store != Store::Containerd {
+                for ([none, empty], count) in floors.iter_mut().zip(new_layers) {
+                    none.push(load_of_empty_layers(&engine, 0));
+                    empty.push(load_of_empty_layers(&engine, count));
+                }
             }
         }
         for (at, build) in ["first", "rebuild"].into_iter().enumerate() {
-            let medians: Vec<_> = times.iter_mut().map(|it| median(&mut it[at])).collect();
-            let peer = (medians.get(1)).map(|go| format!("{go:.2} s | {:.1}", go / medians[0]));
-            let peer = peer.unwrap_or("|".to_owned());
-            println!("| {store:?} | {build} | {:.2} s | {peer} |", medians[0]);
+            let ours = median(&mut times[0][at]);
+            let go = times.get_mut(1).and_then(|it| median(&mut it[at]));
+            let ratio = go.zip(ours).map(|(go, ours)| format!("{:.1}", go / ours));
+            let seconds =
+                |time: Option<f64>| time.map(|it| format!("{it:.3} s")).unwrap_or_default();
+            let [none, empty] = floors[at].each_mut().map(|it| seconds(median(it)));
+            let (ours, go, ratio) = (seconds(ours), seconds(go), ratio.unwrap_or_default());
+            println!("| {store:?} | {build} | {ours} | {go} | {ratio} | {none} | {empty} |");
         }
     }
 }
 
-/// A build with no caches and no previous image, then one with an app file edited.
-fn one_round(builder: &Builder, engine: &Engine, times: &mut [Vec<f64>; 2]) {
+/// Seconds for one request that loads and names the run image with `count` more layers, each of
+/// one empty file. No client that writes a build's layers can take less.
+fn load_of_empty_layers(engine: &Engine, count: usize) -> f64 {
+    let tar_of = |files: &[(String, Vec<u8>)]| {
+        let mut tar = tar::Builder::new(Vec::new());
+        for (name, content) in files {
+            let mut header = tar::Header::new_ustar();
+            header.set_size(content.len() as u64);
+            header.set_mode(0o644);
+            tar.append_data(&mut header, name, &content[..]).unwrap();
+        }
+        tar.into_inner().unwrap()
+    };
+    let unique = SystemTime::UNIX_EPOCH.elapsed().unwrap().as_nanos();
+    let mut diff_ids = diff_ids(engine, RUN_IMAGE);
+    let mut layers = vec![Vec::new(); diff_ids.len()];
+    for number in 0..count {
+        let layer = tar_of(&[(format!("{unique}-{number}"), Vec::new())]);
+        diff_ids.push(Digest::of(&layer).to_string());
+        layers.push(layer);
+    }
+    let names: Vec<_> = (0..layers.len()).map(|at| format!("{at}.tar")).collect();
+    let config = json!({
+        "os": "linux", "architecture": cnb_oci::config::Platform::of_this_machine().cpu,
+        "author": unique.to_string(), "rootfs": {"type": "layers", "diff_ids": diff_ids},
+    });
+    let contents = json!([{"Config": "config.json", "RepoTags": ["floor:1"], "Layers": names}]);
+    let documents = [("config.json", config), ("manifest.json", contents)];
+    let documents = documents.map(|(name, it)| (name.to_owned(), it.to_string().into_bytes()));
+    let body = tar_of(
+        &names
+            .into_iter()
+            .zip(layers)
+            .chain(documents)
+            .collect::<Vec<_>>(),
+    );
+    let head = "POST /images/load?quiet=1 HTTP/1.0\r\nContent-Type: application/x-tar";
+    let head = format!("{head}\r\nContent-Length: {}\r\n\r\n", body.len());
+
+    nix::unistd::sync();
+    let (started, mut reply) = (Instant::now(), String::new());
+    let mut stream = UnixStream::connect(&engine.socket).unwrap();
+    stream
+        .write_all(&[head.as_bytes(), &body].concat())
+        .unwrap();
+    stream.read_to_string(&mut reply).unwrap();
+    let seconds = started.elapsed().as_secs_f64();
+    assert!(reply.contains("Loaded image"), "{reply}");
+    engine.docker("rmi floor:1");
+    seconds
+}
+
+fn diff_ids(engine: &Engine, name: &str) -> Vec<String> {
+    let reply = engine.docker(&format!("image inspect {name}"));
+    let mut reply: serde_json::Value = serde_json::from_str(&reply).unwrap();
+    serde_json::from_value(reply[0]["RootFS"]["Layers"].take()).unwrap()
+}
+
+/// A build with no caches and no previous image, then one with an app file edited. Gives how
+/// many layers the daemon had to make for each.
+fn one_round(builder: &Builder, engine: &Engine, times: &mut [Vec<f64>; 2]) -> [usize; 2] {
     builder.clear("launch-cache");
     builder.clear("cache");
-    let mut built = Vec::new();
+    let (mut built, mut layers) = (Vec::new(), vec![diff_ids(engine, RUN_IMAGE)]);
     for (app, times) in ["first", "edited"].into_iter().zip(times) {
         builder.new_build(app);
         for number in 0..APP_FILES {
@@ -79,11 +158,16 @@ fn one_round(builder: &Builder, engine: &Engine, times: &mut [Vec<f64>; 2]) {
         ));
         times.push(started.elapsed().as_secs_f64());
         built.push(engine.id("app"));
+        layers.push(diff_ids(engine, "app"));
     }
     for id in built {
         // Go's load leaves the containerd store no image under the old ID.
         engine.command(&format!("rmi {id}")).output().unwrap();
     }
+    [1, 2].map(|at| {
+        let pairs = layers[at].iter().zip(&layers[at - 1]);
+        layers[at].len() - pairs.take_while(|(new, old)| new == old).count()
+    })
 }
 
 /// Real programs and libraries, so that the layer compresses as a run image's does.
@@ -110,7 +194,7 @@ fn programs_of_this_machine() -> Vec<u8> {
     bulk
 }
 
-fn median(times: &mut [f64]) -> f64 {
+fn median(times: &mut [f64]) -> Option<f64> {
     times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
+    times.get(times.len() / 2).copied()
 }

@@ -15,6 +15,7 @@ use crate::error::{Error, Named, Result};
 /// The name is fixed, so a rerun reuses what a killed run left behind. It is also locked, which
 /// lets the holder read, change and replace the target without losing another writer's update.
 pub struct AtomicFile {
+    /// Where the content is written.
     pub file: File,
     partial: PathBuf,
     target: PathBuf,
@@ -24,6 +25,7 @@ pub struct AtomicFile {
 }
 
 impl AtomicFile {
+    /// Waits for any other writer of `path`.
     pub fn create(path: &Path) -> Result<Self> {
         // Replace what a link points at, not the link.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -37,6 +39,7 @@ impl AtomicFile {
         Self::staged_at(partial, target)
     }
 
+    /// The same, with the partial file at a path of the caller's.
     pub fn staged_at(partial: PathBuf, target: PathBuf) -> Result<Self> {
         let mut options = File::options();
         options.write(true).create(true);
@@ -68,6 +71,7 @@ impl AtomicFile {
         })
     }
 
+    /// Syncs the content, and renames it into place.
     pub fn commit(mut self) -> Result<()> {
         self.file.sync_all().at(&self.target)?;
         fs::rename(&self.partial, &self.target).at(&self.target)?;
@@ -79,6 +83,7 @@ impl AtomicFile {
         Ok(())
     }
 
+    /// Writes all of the content, and commits.
     pub fn commit_with(mut self, content: &[u8]) -> Result<()> {
         self.file.write_all(content).at(&self.target)?;
         self.commit()

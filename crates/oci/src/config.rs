@@ -13,23 +13,28 @@ const DIFF_IDS: [&str; 2] = ["rootfs", "diff_ids"];
 /// The time of everything in a reproducible image.
 pub const CREATED: &str = "1980-01-01T00:00:01Z";
 
+/// An image's config, with every field that it came with.
 #[derive(Clone, PartialEq)]
 pub struct Config(pub Object);
 
 impl Config {
+    /// Reads any JSON object.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         json::parse_object(bytes, WHAT).map(Self)
     }
 
+    /// As compact JSON with Go's escapes.
     pub fn encode(&self) -> String {
         json::encode(&self.0)
     }
 
+    /// The digests of the uncompressed layers, from the bottom up.
     pub fn diff_ids(&self) -> Result<Vec<Digest>> {
         let ids = json::list(&self.0, &DIFF_IDS).iter();
         ids.map(|id| json::digest(id, WHAT)).collect()
     }
 
+    /// Replaces the list of layers.
     pub fn set_diff_ids(&mut self, diff_ids: &[Digest]) {
         let ids: Vec<_> = diff_ids.iter().map(Digest::as_str).collect();
         json::set(&mut self.0, &DIFF_IDS, ids);
@@ -42,18 +47,22 @@ impl Config {
         value.filter(|value| !value.is_empty())
     }
 
+    /// A label's value, unless it is empty.
     pub fn label(&self, name: &str) -> Option<&str> {
         json::text(&self.0, &["config", "Labels", name])
     }
 
+    /// Adds or replaces a label.
     pub fn set_label(&mut self, name: &str, value: impl Into<Value>) {
         json::set(&mut self.0, &["config", "Labels", name], value);
     }
 
+    /// Removes a label, if it is there.
     pub fn remove_label(&mut self, name: &str) {
         json::remove(&mut self.0, &["config", "Labels", name]);
     }
 
+    /// The labels whose names start with `prefix`.
     pub fn labels_under(&self, prefix: &str) -> Object {
         let labels = json::get(&self.0, &["config", "Labels"]).and_then(Value::as_object);
         (labels.into_iter().flatten())
@@ -74,6 +83,7 @@ impl Config {
         }
     }
 
+    /// Its entries, oldest first.
     pub fn history(&self) -> &[Value] {
         json::list(&self.0, &["history"])
     }
@@ -85,24 +95,30 @@ impl Config {
         (!history.is_empty() && described.count() == layer_count).then_some(history)
     }
 
+    /// Replaces all entries.
     pub fn set_history(&mut self, history: Vec<Value>) {
         json::set(&mut self.0, &["history"], history);
     }
 
+    /// What the image runs on.
     pub fn platform(&self) -> Platform {
         Platform::read(&self.0)
     }
 }
 
+/// Whether the step made a layer.
 pub fn describes_a_layer(history_entry: &Value) -> bool {
     history_entry["empty_layer"] != true
 }
 
-/// An empty field is one the image does not state.
+/// A system and a CPU. An empty field is one the image does not state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Platform {
+    /// As Go names it, such as `linux`.
     pub os: String,
+    /// The architecture as Go names it, such as `amd64`.
     pub cpu: String,
+    /// Such as `v8`.
     pub variant: String,
 }
 
@@ -117,15 +133,18 @@ impl Platform {
         }
     }
 
+    /// Linux, on the CPU that this program was built for.
     pub fn of_this_machine() -> Self {
         let cpu = match std::env::consts::ARCH {
             "x86_64" => "amd64",
             "aarch64" => "arm64",
+            "powerpc64" if cfg!(target_endian = "little") => "ppc64le",
             other => other,
         };
         Self::linux(cpu)
     }
 
+    /// Linux on this architecture, with no variant.
     pub fn linux(cpu: &str) -> Self {
         Self {
             os: "linux".to_owned(),
@@ -134,6 +153,7 @@ impl Platform {
         }
     }
 
+    /// Equal, except that an unstated variant matches any.
     pub fn matches(&self, other: &Self) -> bool {
         let any_variant = self.variant.is_empty() || other.variant.is_empty();
         (&self.os, &self.cpu) == (&other.os, &other.cpu)

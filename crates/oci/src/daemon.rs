@@ -6,7 +6,9 @@ mod engine;
 pub mod host;
 mod known_images;
 mod load_archive;
+#[doc(hidden)]
 pub mod manifests;
+#[doc(hidden)]
 pub mod reply;
 mod routes;
 
@@ -29,7 +31,7 @@ use crate::reference::Reference;
 use crate::sync::OnceMap;
 use crate::tarball::{Archive, Which};
 
-/// It remembers the images that it reads, and does not send their layers back.
+/// A client of one daemon. It remembers the images that it reads, and does not send their layers back.
 pub struct Daemon {
     engine: Engine,
     store: OnceMap<(), Store>,

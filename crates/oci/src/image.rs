@@ -23,8 +23,11 @@ use crate::tar::layer::Node;
 pub struct Image {
     /// The fields of its manifest. `config` and `layers` are brought up to date when it is encoded.
     pub manifest: Object,
+    /// Whose media types its manifest has.
     pub family: Family,
+    /// Its list of layers is brought up to date when it is encoded.
     pub config: Config,
+    /// From the bottom up.
     pub layers: Vec<Layer>,
     /// The manifest as it was read. Archives and the daemon have none.
     pub stored_manifest: Option<Blob>,
@@ -72,6 +75,7 @@ impl Image {
         self.config != self.stored_config_tree || self.config.diff_ids().ok() != Some(self.ids())
     }
 
+    /// The config as it would be stored. An unchanged one keeps its bytes.
     pub fn config_blob(&self) -> Blob {
         if !self.is_changed() {
             return self.stored_config.clone();
@@ -81,6 +85,7 @@ impl Image {
         Blob::from_bytes(config.encode().into_bytes())
     }
 
+    /// The diff IDs of its layers.
     pub fn ids(&self) -> Vec<Digest> {
         let layers = self.layers.iter();
         layers.map(|layer| layer.diff_id.clone()).collect()

@@ -9,13 +9,16 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::text::without_bom;
 
+/// A JSON object, in the order of its keys.
 pub type Object = serde_json::Map<String, Value>;
 
+/// Reads JSON, with or without a byte-order mark. An error calls it `what`.
 pub fn parse(bytes: &[u8], what: impl Display) -> Result<Value> {
     serde_json::from_slice(&without_bom(bytes))
         .map_err(|error| Error::malformed(what, format!("not valid JSON: {error}")))
 }
 
+/// The same, for what must be an object.
 pub fn parse_object(bytes: &[u8], what: impl Display) -> Result<Object> {
     match parse(bytes, &what)? {
         Value::Object(object) => Ok(object),
@@ -23,11 +26,13 @@ pub fn parse_object(bytes: &[u8], what: impl Display) -> Result<Object> {
     }
 }
 
+/// An object of these entries.
 pub fn object<const N: usize>(entries: [(&str, Value); N]) -> Object {
     let owned = |(key, value): (&str, Value)| (key.to_owned(), value);
     entries.into_iter().map(owned).collect()
 }
 
+/// The value under these keys, one inside the other.
 pub fn get<'a>(object: &'a Object, path: &[&str]) -> Option<&'a Value> {
     let (first, rest) = path.split_first()?;
     rest.iter()
@@ -39,16 +44,19 @@ pub fn text<'a>(object: &'a Object, path: &[&str]) -> Option<&'a str> {
     get(object, path)?.as_str().filter(|text| !text.is_empty())
 }
 
+/// The array at `path`, or an empty one.
 pub fn list<'a>(object: &'a Object, path: &[&str]) -> &'a [Value] {
     let array = get(object, path).and_then(Value::as_array);
     array.map_or(&[], Vec::as_slice)
 }
 
+/// The strings of the array at `path`.
 pub fn texts<'a>(object: &'a Object, path: &[&str]) -> Vec<&'a str> {
     let items = list(object, path).iter();
     items.filter_map(Value::as_str).collect()
 }
 
+/// A value that must be a digest.
 pub fn digest(value: &Value, what: impl Display) -> Result<Digest> {
     let digest = value.as_str().and_then(Digest::parse);
     digest.ok_or_else(|| Error::malformed(what, format!("{value} is not a sha256 digest")))
@@ -73,6 +81,7 @@ pub fn set(object: &mut Object, path: &[&str], value: impl Into<Value>) {
     }
 }
 
+/// Removes the value at `path`. The other keys keep their order.
 pub fn remove(object: &mut Object, path: &[&str]) {
     match path {
         [] => {}

@@ -25,7 +25,9 @@ const BLOBS: &str = "blobs/sha256";
 /// Blobs written at once. Each waits for the disk, or for a registry.
 const WRITERS: usize = 6;
 
+/// An image in a layout, which need not exist yet.
 pub struct Layout<'a> {
+    /// The layout's folder.
     pub path: &'a Path,
     /// Without one, the layout's only image is meant.
     pub tag: Option<&'a str>,

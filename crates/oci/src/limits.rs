@@ -20,6 +20,7 @@ pub const CHUNK: usize = 128 << 10;
 /// Links followed to reach one file.
 pub const LINK_DEPTH: usize = 8;
 
+/// Fails if `size` is over `limit`.
 pub fn check(size: u64, limit: u64, what: impl Display) -> Result<()> {
     if size > limit {
         let what = what.to_string();
@@ -28,6 +29,7 @@ pub fn check(size: u64, limit: u64, what: impl Display) -> Result<()> {
     Ok(())
 }
 
+/// All of a stream, which must be no longer than `limit`.
 pub fn read(reader: impl Read, limit: u64, what: impl Display) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut reader = reader.take(limit + 1);
@@ -36,10 +38,12 @@ pub fn read(reader: impl Read, limit: u64, what: impl Display) -> Result<Vec<u8>
     Ok(bytes)
 }
 
+/// All of a file, which must be no longer than [`DOCUMENT`].
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     read(File::open(path).at(path)?, DOCUMENT, path.display())
 }
 
+/// The same, for a file that need not exist.
 pub fn read_file_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
     let present = path.try_exists().at(path)?;
     present.then(|| read_file(path)).transpose()

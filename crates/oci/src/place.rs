@@ -25,15 +25,31 @@ const UNSUPPORTED: [&str; 6] = [
     "tarball",
 ];
 
+/// An image's name, with the kind of store that it is in.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
+    /// `NAME` or `docker://NAME`.
     Registry(Reference),
-    Layout { path: PathBuf, tag: Option<String> },
-    Archive { path: PathBuf, which: Which },
+    /// `oci:DIR[:TAG]`.
+    Layout {
+        /// Where it is.
+        path: PathBuf,
+        /// Absent for its only image.
+        tag: Option<String>,
+    },
+    /// `docker-archive:FILE[:NAME]`.
+    Archive {
+        /// Where it is.
+        path: PathBuf,
+        /// The image in it.
+        which: Which,
+    },
+    /// `docker-daemon:NAME`.
     Daemon(Reference),
 }
 
 impl Place {
+    /// Reads any of these spellings.
     pub fn parse(text: &OsStr) -> Result<Self> {
         let shown = without_login(&text.to_string_lossy());
         let invalid = |problem| Error::malformed(format_args!("'{shown}'"), problem);

@@ -6,6 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
 
+/// Locks a mutex, even if a thread has panicked with it.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -37,6 +38,7 @@ impl<K: Eq + Hash, V: Clone> OnceMap<K, V> {
         lock(&slot).get_or_insert_with(compute).clone()
     }
 
+    /// Makes the next caller compute it again.
     pub fn forget(&self, key: &K) {
         lock(&self.0).remove(key);
     }

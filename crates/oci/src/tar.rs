@@ -1,5 +1,6 @@
 //! Tar streams.
 
+#[doc(hidden)]
 pub mod docker_archive;
 pub mod extract;
 pub mod header;

@@ -30,6 +30,7 @@ pub struct Verified<R> {
 }
 
 impl<R: Read> Verified<R> {
+    /// An error calls the content `what`.
     pub fn new(reader: R, digest: Digest, size: u64, what: String) -> Self {
         Self {
             reader: Hashing::new(reader),
@@ -62,6 +63,7 @@ impl<R: Read> Read for Verified<R> {
     }
 }
 
+/// The error for content that is shorter or longer than its descriptor says.
 pub fn wrong_size(what: impl fmt::Display, expected: u64, actual: u64) -> Error {
     let problem = if actual < expected {
         format!("truncated after {actual} of {expected} bytes")

@@ -14,6 +14,7 @@ type Meddler = Box<dyn FnMut(&mut [u8]) -> bool + Send>;
 pub(crate) struct Relay {
     sent: Arc<Mutex<Vec<u8>>>,
     meddler: Arc<Mutex<Option<Meddler>>>,
+    forbidden: Arc<Mutex<&'static [&'static str]>>,
 }
 
 impl Relay {
@@ -49,12 +50,22 @@ impl Relay {
             if count == 0 || !goes_on {
                 return Ok(());
             }
-            daemon.write_all(piece)?;
+            let routes = *self.forbidden.lock().unwrap();
+            if routes.iter().any(|it| has(piece, &format!("{it} HTTP/"))) {
+                client.write_all(b"HTTP/1.1 403 Forbidden\r\nContent-Length: 0\r\n\r\n")?;
+            } else {
+                daemon.write_all(piece)?;
+            }
         }
     }
 
     pub(crate) fn meddle(&self, meddler: impl FnMut(&mut [u8]) -> bool + Send + 'static) {
         *self.meddler.lock().unwrap() = Some(Box::new(meddler));
+    }
+
+    /// Answers requests for these routes as a socket proxy that forbids them.
+    pub(crate) fn forbid(&self, routes: &'static [&'static str]) {
+        *self.forbidden.lock().unwrap() = routes;
     }
 
     /// All that was sent since the last call.

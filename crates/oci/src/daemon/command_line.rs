@@ -65,6 +65,7 @@ fn needs_command() -> bool {
     (variable("DOCKER_CONTEXT").or_else(current)).is_some_and(|name| name != "default")
 }
 
+/// Whether an image there may be an index of several platforms.
 pub fn holds_indexes() -> Result<bool> {
     match route()? {
         Route::Api(daemon) => daemon.holds_indexes(),

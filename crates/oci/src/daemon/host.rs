@@ -9,28 +9,36 @@ use crate::reference::without_login;
 
 const DEFAULT_SOCKET: &str = "/var/run/docker.sock";
 
+/// Where a daemon listens.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Host {
+    /// A Unix socket.
     Socket(PathBuf),
+    /// A port, with or without TLS.
     Tcp(Tcp),
     /// Whatever the `docker` command reaches: a context, or `ssh://`.
     Command,
 }
 
+/// A daemon's address on a network.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tcp {
     /// An IPv6 address has no brackets here.
     pub name: String,
+    /// The port.
     pub port: u16,
     /// What a proxy in front of the daemon wants before each path.
     pub prefix: String,
+    /// Absent for plain HTTP.
     pub tls: Option<Tls>,
 }
 
+/// How a connection to a daemon is secured.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tls {
     /// Holds `ca.pem`, `cert.pem` and `key.pem`.
     pub folder: PathBuf,
+    /// Whether the daemon's certificate is checked.
     pub verify: bool,
 }
 
@@ -55,6 +63,7 @@ pub(super) fn settings_folder() -> PathBuf {
 }
 
 impl Host {
+    /// From `DOCKER_HOST` and the variables for TLS.
     pub fn from_environment(convention: Convention) -> Result<Self> {
         let Some(address) = variable("DOCKER_HOST") else {
             return Ok(Self::Socket(DEFAULT_SOCKET.into()));

@@ -19,7 +19,9 @@ pub struct Documents(HashMap<Digest, Arc<[u8]>>);
 /// One image's manifest.
 #[derive(Clone)]
 pub struct Described {
+    /// Of its media types.
     pub family: Family,
+    /// The config's digest.
     pub config: Digest,
     /// One for each diff ID.
     pub layers: Vec<Object>,
@@ -28,15 +30,18 @@ pub struct Described {
 }
 
 impl Documents {
+    /// Keeps a document under its digest.
     pub fn add(&mut self, bytes: impl Into<Arc<[u8]>>) {
         let bytes = bytes.into();
         self.0.insert(Digest::of(&bytes), bytes);
     }
 
+    /// Takes all of another's.
     pub fn merge(&mut self, other: Self) {
         self.0.extend(other.0);
     }
 
+    /// Whether that document is here.
     pub fn has(&self, digest: &Digest) -> bool {
         self.0.contains_key(digest)
     }

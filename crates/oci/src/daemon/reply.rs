@@ -28,6 +28,7 @@ const SETTINGS: [&str; 12] = [
 ];
 const HEALTHCHECK: [&str; 5] = ["Test", "Interval", "Timeout", "StartPeriod", "Retries"];
 
+/// A version of the Engine API.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ApiVersion(u16, u16);
 
@@ -37,6 +38,7 @@ impl ApiVersion {
     /// The last one whose daemons did not state theirs.
     const UNSTATED: Self = Self(1, 24);
 
+    /// From `1.44` or `v1.44`.
     pub fn parse(text: &str) -> Option<Self> {
         let (major, minor) = text.trim().trim_start_matches('v').split_once('.')?;
         Some(Self(major.parse().ok()?, minor.parse().ok()?))
@@ -47,6 +49,7 @@ impl ApiVersion {
         (header.and_then(Self::parse)).map_or(Self::UNSTATED, |theirs| theirs.min(Self::NEWEST))
     }
 
+    /// Whether one platform of an index can be inspected.
     pub fn inspects_by_platform(self) -> bool {
         self >= Self(1, 49)
     }
@@ -63,12 +66,15 @@ impl fmt::Display for ApiVersion {
 pub struct Inspected {
     /// The digest of its config; in the containerd store, of its manifest or its index.
     pub id: Digest,
+    /// Whether anything names it.
     pub has_tags: bool,
+    /// Its layers, from the bottom up.
     pub diff_ids: Vec<Digest>,
     reply: Object,
 }
 
 impl Inspected {
+    /// Reads the reply.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let reply = json::parse_object(bytes, WHAT)?;
         let id = json::text(&reply, &["Id"]).unwrap_or_default();

@@ -14,9 +14,11 @@ use crate::manifest::{Descriptor, ImageIndex, ImageManifest};
 
 /// Everything to write, in the order that keeps each reference valid.
 pub struct Encoded {
+    /// Layers and configs.
     pub blobs: Vec<Blob>,
     /// The manifests under an index, children first.
     pub children: Vec<Manifest>,
+    /// What the tag will name.
     pub root: Manifest,
     /// Absent for an index.
     pub platform: Option<Platform>,
@@ -24,9 +26,12 @@ pub struct Encoded {
     pub dropped: usize,
 }
 
+/// A manifest or an index, as it is stored.
 #[derive(Clone)]
 pub struct Manifest {
+    /// Its own media type.
     pub media_type: &'static str,
+    /// Its bytes.
     pub blob: Blob,
 }
 

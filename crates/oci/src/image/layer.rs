@@ -24,17 +24,21 @@ use crate::tar::writer::TarWriter;
 /// A new layer that compresses to more than this goes to a temporary file.
 const IN_MEMORY: usize = 4 << 20;
 
+/// A tar of changes to a file system, as it is stored.
 #[derive(Clone)]
 pub struct Layer {
     /// The fields of [`Self::descriptor`], or none.
     pub descriptor: Object,
+    /// Its content, which may be compressed.
     pub blob: Blob,
+    /// The digest of the uncompressed tar.
     pub diff_id: Digest,
     /// Shared by its clones, so that a run image is compressed once for all the images on it.
     compressed: Arc<OnceMap<(), Self>>,
 }
 
 impl Layer {
+    /// From the fields of its descriptor.
     pub fn new(descriptor: Object, blob: Blob, diff_id: Digest) -> Self {
         Self {
             descriptor,
@@ -97,10 +101,12 @@ impl Layer {
         Ok(value)
     }
 
+    /// What it has at each of these absolute paths.
     pub fn find(&self, paths: &[Vec<u8>]) -> Result<BTreeMap<Vec<u8>, Node>> {
         self.read(|tar| layer::find(tar, paths))
     }
 
+    /// What it has at one absolute path.
     pub fn find_one(&self, path: &[u8]) -> Result<Option<Node>> {
         Ok(self.find(&[path.to_vec()])?.into_values().next())
     }
@@ -153,6 +159,7 @@ impl Spool {
         Self(Hashing::new(SpooledTempFile::new(in_memory)))
     }
 
+    /// The layer of all that was written.
     pub fn into_layer(self, diff_id: Digest) -> Layer {
         let (digest, size) = (self.0.digest(), self.0.length());
         let blob = match self.0.into_inner().into_inner() {

@@ -12,6 +12,7 @@ use crate::manifest::Descriptor;
 
 /// A place that keeps manifests and blobs by digest: a repository or a layout.
 pub trait Store {
+    /// Where a blob would be read from.
     fn origin(&self, digest: &Digest) -> Origin;
     /// The verified content of a manifest that an index lists.
     fn manifest(&self, blob: &Blob) -> Result<Vec<u8>>;
@@ -27,29 +28,42 @@ pub trait Store {
     }
 }
 
+/// A manifest with all that it lists, at any depth.
 pub enum Tree {
+    /// An image that can run.
     Image(Box<Image>),
+    /// A list of other trees.
     Index(Index),
     /// An attestation, a signature or some other content that does not run. It is never edited.
     Artifact {
+        /// Its manifest.
         manifest: Blob,
+        /// Its layers and config.
         blobs: Vec<Blob>,
     },
     /// An entry of an index whose manifest or config is not there, as when one platform was pulled
     /// or mirrored. It stays listed as it is.
     Absent {
+        /// Its manifest.
         manifest: Blob,
     },
 }
 
+/// An index, with what its entries name.
 pub struct Index {
+    /// The fields of an [`ImageIndex`](crate::manifest::ImageIndex). Encoding sets `manifests`.
     pub document: Object,
+    /// The index as it was read.
     pub stored: Option<Blob>,
+    /// In the order of the index.
     pub entries: Vec<Entry>,
 }
 
+/// One entry of an index.
 pub struct Entry {
+    /// The fields of [`Self::descriptor`].
     pub descriptor: Object,
+    /// What it names.
     pub tree: Tree,
 }
 
@@ -61,6 +75,7 @@ impl Entry {
 }
 
 impl Tree {
+    /// What identified it where it was read.
     pub fn stored_digest(&self) -> Option<&Digest> {
         match self {
             Self::Image(image) => Some(image.stored_digest()),
@@ -69,6 +84,7 @@ impl Tree {
         }
     }
 
+    /// Every image, in the order of the index.
     pub fn images(&self) -> Vec<&Image> {
         match self {
             Self::Image(image) => vec![image],
@@ -79,6 +95,7 @@ impl Tree {
         }
     }
 
+    /// The same, to be changed.
     pub fn images_mut(&mut self) -> Vec<&mut Image> {
         match self {
             Self::Image(image) => vec![image],

@@ -2,9 +2,12 @@
 
 use crate::json::{self, Object};
 
+/// A set of media types. An image should not mix the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
+    /// Docker's schema 2.
     Docker,
+    /// The OCI's.
     Oci,
 }
 
@@ -15,22 +18,27 @@ pub struct Kind {
     oci: &'static str,
 }
 
+/// An index, or manifest list.
 pub const INDEX: Kind = Kind {
     docker: "application/vnd.docker.distribution.manifest.list.v2+json",
     oci: "application/vnd.oci.image.index.v1+json",
 };
+/// An image manifest.
 pub const MANIFEST: Kind = Kind {
     docker: "application/vnd.docker.distribution.manifest.v2+json",
     oci: "application/vnd.oci.image.manifest.v1+json",
 };
+/// An image's config.
 pub const CONFIG: Kind = Kind {
     docker: "application/vnd.docker.container.image.v1+json",
     oci: "application/vnd.oci.image.config.v1+json",
 };
+/// A layer that is compressed with gzip.
 pub const GZIP_LAYER: Kind = Kind {
     docker: "application/vnd.docker.image.rootfs.diff.tar.gzip",
     oci: "application/vnd.oci.image.layer.v1.tar+gzip",
 };
+/// A layer that is not compressed.
 pub const PLAIN_LAYER: Kind = Kind {
     docker: "application/vnd.docker.image.rootfs.diff.tar",
     oci: "application/vnd.oci.image.layer.v1.tar",
@@ -43,6 +51,7 @@ const FOREIGN_LAYER: Kind = Kind {
 pub const ZSTD_LAYER: &str = "application/vnd.oci.image.layer.v1.tar+zstd";
 
 impl Kind {
+    /// Its media type in that family.
     pub fn name(self, family: Family) -> &'static str {
         match family {
             Family::Docker => self.docker,
@@ -58,6 +67,7 @@ impl Kind {
         ])
     }
 
+    /// Whether this is either of its media types.
     pub fn is(self, media_type: &str) -> bool {
         media_type == self.docker || media_type == self.oci
     }
@@ -79,6 +89,7 @@ impl Family {
     }
 }
 
+/// What a document or a descriptor states, or else an empty string.
 pub fn media_type(object: &Object) -> &str {
     json::text(object, &["mediaType"]).unwrap_or_default()
 }

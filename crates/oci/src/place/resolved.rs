@@ -13,7 +13,9 @@ use crate::sync::OnceMap;
 
 /// What a name stood for when it was opened. Of an index, only the platforms asked for are read.
 pub struct Resolved {
+    /// The name.
     pub place: Place,
+    /// Of its manifest or index, or else its ID.
     pub digest: Digest,
     root: Root,
     chosen: OnceMap<String, Image>,
@@ -26,6 +28,7 @@ enum Root {
 }
 
 impl Resolved {
+    /// Reads what the name stands for now.
     pub fn open(place: &Place, registries: &Registries) -> Result<Self> {
         let (digest, root) = match place {
             Place::Registry(name) => {

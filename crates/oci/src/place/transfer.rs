@@ -17,26 +17,33 @@ use crate::threads;
 
 /// What was read from a place.
 pub struct Source {
+    /// Where it was read.
     pub place: Place,
+    /// Its content, which the caller may change.
     pub tree: Tree,
+    /// What identified it there.
     pub digest: Digest,
     /// The names it keeps in an archive that is given none.
     tags: Vec<String>,
     omitted_platforms: Vec<String>,
 }
 
+/// The result of a write.
 pub struct Written {
     /// The manifest's digest, or the image ID in a place that has no manifests.
     pub digest: Digest,
+    /// Absent in a place that has no manifests.
     pub manifest_size: Option<u64>,
     /// What the destination named before, where that is known.
     pub previous: Option<Digest>,
+    /// Attestations left out because what they describe has changed.
     pub dropped_attestations: usize,
     /// Layers that a layout lacks because its source does.
     pub absent_layers: usize,
 }
 
 impl Source {
+    /// Reads every platform. Layers are read only when they are needed.
     pub fn read(place: &Place, registries: &Registries) -> Result<Self> {
         Self::read_enough(place, registries, None)
     }

@@ -12,10 +12,13 @@ use crate::error::{Error, Named, Result};
 use crate::json::{self, Object};
 use crate::limits;
 
+/// The file that lists the images.
 pub const MANIFEST: &str = "manifest.json";
 /// Since Docker 25 an archive is an OCI layout as well, with these files.
 pub const INDEX: &str = "index.json";
+/// The file that marks a layout.
 pub const LAYOUT: &str = "oci-layout";
+/// Its content.
 pub const LAYOUT_VERSION: &str = r#"{"imageLayoutVersion":"1.0.0"}"#;
 const BLOBS: &str = "blobs/sha256/";
 const DAMAGED: &str = "truncated, or not a docker archive";
@@ -23,23 +26,33 @@ const DAMAGED: &str = "truncated, or not a docker archive";
 /// Where a file's content lies in the archive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
+    /// From the start of the archive.
     pub offset: u64,
+    /// In bytes.
     pub length: u64,
 }
 
+/// One image of `manifest.json`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Saved {
+    /// Its names.
     pub tags: Vec<String>,
+    /// Where its config is.
     pub config: Extent,
     /// The digest that the config's file name claims, as every known writer's does.
     pub config_digest: Option<Digest>,
+    /// From the bottom up.
     pub layers: Vec<Extent>,
 }
 
+/// What an archive lists.
 #[derive(Clone, Debug)]
 pub struct Contents {
+    /// The images of `manifest.json`.
     pub saved: Vec<Saved>,
+    /// Where `index.json` is.
     pub index: Option<Extent>,
+    /// The files of the layout, by the digest that their names claim.
     pub blobs: HashMap<Digest, Extent>,
 }
 
@@ -55,10 +68,12 @@ pub fn read(archive: impl Read + Seek) -> Result<Vec<Saved>> {
     contents(archive).map(|contents| contents.saved)
 }
 
+/// A blob's path in a layout.
 pub fn blob_name(digest: &Digest) -> String {
     format!("{BLOBS}{}", digest.hex())
 }
 
+/// The digest that such a path claims.
 pub fn blob_digest(name: &[u8]) -> Option<Digest> {
     let name = absolute(name);
     Digest::from_hex(str::from_utf8(name.get(1..)?).ok()?.strip_prefix(BLOBS)?)

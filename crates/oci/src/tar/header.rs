@@ -24,32 +24,62 @@ const MAJOR: Range<usize> = 329..337;
 const MINOR: Range<usize> = 337..345;
 const PREFIX: Range<usize> = 345..500;
 
+/// Whose an entry is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Owner {
+    /// The user's ID.
     pub uid: u64,
+    /// The group's ID.
     pub gid: u64,
 }
 
 impl Owner {
+    /// User 0 and group 0.
     pub const ROOT: Self = Self { uid: 0, gid: 0 };
 }
 
+/// An entry's type.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
-    File { size: u64 },
+    /// A regular file.
+    File {
+        /// Its length in bytes.
+        size: u64,
+    },
+    /// A directory.
     Folder,
-    Symlink { target: Box<[u8]> },
+    /// A symbolic link.
+    Symlink {
+        /// What it points at.
+        target: Box<[u8]>,
+    },
+    /// A named pipe.
     Pipe,
-    CharacterDevice { major: u32, minor: u32 },
-    BlockDevice { major: u32, minor: u32 },
+    /// A character device.
+    CharacterDevice {
+        /// The number of its driver.
+        major: u32,
+        /// Its number for that driver.
+        minor: u32,
+    },
+    /// A block device.
+    BlockDevice {
+        /// The number of its driver.
+        major: u32,
+        /// Its number for that driver.
+        minor: u32,
+    },
 }
 
+/// What a tar says of one entry.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
     /// With no NUL, and no `.`, `..` or repeated slash.
     pub path: Box<[u8]>,
+    /// Its type.
     pub kind: Kind,
     pub mode: u32,
+    /// Its user and group.
     pub owner: Owner,
     /// In seconds since 1970.
     pub modified: i64,

@@ -9,10 +9,14 @@ use crate::limits::{self, CHUNK};
 use crate::path::clean_bytes;
 use crate::tar::reader::{Guarded, Headers, Names, each_entry};
 
+/// How a stream is compressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compression {
+    /// It is not.
     None,
+    /// With gzip.
     Gzip,
+    /// With Zstandard.
     Zstd,
 }
 
@@ -86,11 +90,16 @@ pub fn walk<R: Read>(
 /// What a layer puts at a path.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Node {
+    /// A regular file.
     File {
+        /// Its permissions.
         mode: u32,
+        /// All of it.
         content: Vec<u8>,
     },
+    /// A symbolic link, with its target as it stands.
     Symlink(Vec<u8>),
+    /// A hard link to this absolute path.
     HardLink(Vec<u8>),
     /// A folder, a device, or a whiteout of what a lower layer has there.
     NoFile,

@@ -13,28 +13,38 @@ use super::pax::extended;
 use super::reader::{EXTENDED_HEADER, Headers, each_entry};
 use crate::limits;
 
+/// What a new entry is.
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
+    /// A directory with mode 755.
     Folder,
+    /// A file with mode 755.
     Program(&'a [u8]),
+    /// A file with mode 644.
     Document(&'a [u8]),
+    /// A symbolic link to this target.
     Symlink(&'a str),
 }
 
 /// What `rewrite` does with an entry of the old layer.
 #[derive(PartialEq, Eq)]
 pub enum Fate {
+    /// It is copied.
     Keep,
+    /// It is left out.
     Drop,
 }
 
+/// Writes a tar, entry by entry.
 pub struct TarWriter<'a>(tar::Builder<&'a mut dyn Write>);
 
 impl<'a> TarWriter<'a> {
+    /// Nothing is written yet.
     pub fn new(output: &'a mut dyn Write) -> Self {
         Self(tar::Builder::new(output))
     }
 
+    /// Appends an entry at an absolute path.
     pub fn add(&mut self, path: &[u8], item: Item, owner: Owner) -> io::Result<()> {
         let file = |content: &[u8]| Kind::File {
             size: content.len() as u64,
@@ -96,6 +106,7 @@ impl<'a> TarWriter<'a> {
         })
     }
 
+    /// Ends the tar.
     pub fn finish(mut self) -> io::Result<()> {
         self.0.finish()
     }

@@ -23,10 +23,13 @@ const WHAT: &str = "the archive";
 
 /// What an archive holds under some names: an image, or an index of several platforms.
 pub struct Tagged {
+    /// The image or the index.
     pub tree: Tree,
+    /// Its names.
     pub tags: Vec<String>,
 }
 
+/// An archive that is read in place.
 pub struct Archive {
     file: Arc<File>,
     blobs: Blobs,
@@ -50,6 +53,7 @@ impl Entry {
 }
 
 impl Archive {
+    /// Reads the table of contents of an uncompressed archive.
     pub fn from_file(file: File) -> Result<Self> {
         let contents = docker_archive::contents(&file)?;
         let file = Arc::new(file);
@@ -64,6 +68,7 @@ impl Archive {
         })
     }
 
+    /// One of its images, with each platform that it holds whole.
     pub fn read(&self, which: &Which) -> Result<Tagged> {
         let position = self.position(which)?.ok_or_else(|| {
             Error::Missing(format!("no such image; the archive has {}", self.names()))

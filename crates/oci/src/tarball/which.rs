@@ -6,8 +6,11 @@ use crate::reference::Reference;
 /// One of the images in a docker archive.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Which {
+    /// The only one.
     Only,
+    /// The one with this name.
     Named(Reference),
+    /// The one at this position, from 0.
     At(usize),
 }
 

@@ -12,6 +12,7 @@ use crate::limits;
 use crate::manifest::{Descriptor, Document, ImageIndex, media};
 
 impl Tree {
+    /// Reads all that `manifest` lists but the layers. It must hold an image.
     pub fn load(store: &dyn Store, manifest: &[u8]) -> Result<Self> {
         let tree = Loader::new(store, None).load(manifest, false)?;
         match &tree.absent()[..] {
