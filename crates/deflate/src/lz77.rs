@@ -13,9 +13,12 @@ const PATIENCE: usize = 32;
 const MARGIN: usize = 16;
 
 /// The low half of the latest position of each hash. A stale one only makes a poor candidate.
-pub(crate) struct MatchFinder(Box<[u16; 1 << HASH_BITS]>);
+type Table = [u16; 1 << HASH_BITS];
+
+pub(crate) struct MatchFinder(Box<Table>);
 
 impl Default for MatchFinder {
+    #[allow(clippy::large_stack_arrays, reason = "32 KiB, for a moment")]
     fn default() -> Self {
         Self(Box::new([0; _]))
     }
@@ -31,8 +34,6 @@ impl MatchFinder {
         tokens.refill(|tokens| search(&mut self.0, piece, start, tokens))
     }
 }
-
-type Table = [u16; 1 << HASH_BITS];
 
 #[inline]
 fn search(table: &mut Table, piece: &[u8], start: usize, tokens: &mut TokenWriter) -> usize {

@@ -22,7 +22,7 @@ use crate::cache::Directory;
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;
 use crate::layer::upload::Destination;
-use crate::system::socket_broker::Keeper;
+use crate::system::socket_broker::SocketBroker;
 
 pub(crate) struct Daemon {
     client: Arc<daemon::Daemon>,
@@ -70,9 +70,9 @@ impl Daemon {
         };
         let will_drop = nix::unistd::geteuid().is_root() && inputs.uid != 0;
         let opener = (will_drop && !matches!(host, Host::Tcp(_))).then(|| {
-            let keeper = Keeper::start(socket.as_deref())
+            let broker = SocketBroker::start(socket.as_deref())
                 .context("starting a process to keep its socket")?;
-            Ok::<Opener, Error>(Box::new(move || keeper.open()))
+            Ok::<Opener, Error>(Box::new(move || broker.open()))
         });
         let launch_cache = inputs.launch_cache_dir.clone().map(|path| LaunchCache {
             path,

@@ -14,7 +14,7 @@ const GZIP: u8 = 16 + 15;
 pub struct Reader<R> {
     input: R,
     /// Absent between members.
-    member: Option<Box<Inflate>>,
+    member: Option<Inflate>,
     buffer: Vec<u8>,
     unread: Range<usize>,
 }
@@ -60,8 +60,8 @@ impl<R: BufRead> Reader<R> {
     }
 }
 
-fn new_member() -> Box<Inflate> {
-    Box::new(Inflate::new(true, GZIP))
+fn new_member() -> Inflate {
+    Inflate::new(true, GZIP)
 }
 
 impl<R: BufRead> BufRead for Reader<R> {

@@ -78,6 +78,7 @@ pub struct Header {
     pub path: Box<[u8]>,
     /// Its type.
     pub kind: Kind,
+    /// Its permissions, with the set-ID and sticky bits.
     pub mode: u32,
     /// Its user and group.
     pub owner: Owner,
