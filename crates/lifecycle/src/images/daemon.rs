@@ -17,7 +17,8 @@ use cnb_oci::image::tree::Tree;
 use cnb_spec::platform::Phase;
 
 use self::destination::LoadQueue;
-use super::stored::{Found, Saved, SavedId};
+use super::found::Found;
+use super::saved::{Saved, SavedId};
 use crate::cache::Directory;
 use crate::error::{Context, Error, Result};
 use crate::inputs::Inputs;

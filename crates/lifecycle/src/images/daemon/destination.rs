@@ -7,7 +7,7 @@ use cnb_oci::image::layer::Layer;
 
 use crate::cache::Staged;
 use crate::error::{Error, Result};
-use crate::images::stored::Found;
+use crate::images::found::Found;
 use crate::layer::upload::{Destination, Form, Packed};
 
 pub(super) struct LoadQueue<'a> {
