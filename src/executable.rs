@@ -1,9 +1,12 @@
 //! Why the kernel would refuse to run a file, read from the file itself.
 
-use crate::bytes::{Bytes, keep, split, split_once, split_while};
+mod elf;
+
+use crate::bytes::{Bytes, keep, split, split_while};
 use crate::sys::fd::Fd;
 use crate::sys::{Errno, fs};
 use crate::text::phrase;
+use elf::Elf;
 
 /// What is wrong with a program, or with one that it needs.
 #[derive(Clone, Copy)]
@@ -30,8 +33,13 @@ impl Defect {
 }
 
 /// The first defect of a program that exists. A file that cannot be read may still run.
+pub(crate) fn inspect(program: Bytes) -> Option<Defect> {
+    first_defect(program, false)
+}
+
+/// `untried` says that the kernel has not refused the program yet, so it may have an emulator.
 #[cold]
-pub(crate) fn inspect(mut program: Bytes) -> Option<Defect> {
+fn first_defect(mut program: Bytes, untried: bool) -> Option<Defect> {
     // The kernel follows this many interpreters.
     for _ in 0..5 {
         if fs::may_execute(program).is_err() || !fs::stat(program).is_ok_and(fs::Status::is_regular)
@@ -55,11 +63,14 @@ pub(crate) fn inspect(mut program: Bytes) -> Option<Defect> {
             if elf.may_be_compatible() {
                 return None;
             } else if let Some(cpu) = elf.foreign_cpu() {
+                if untried && !elf.lacks_emulator() {
+                    return None;
+                }
                 let template =
                     "%v is built for %s, and this machine is %s; build the image for this CPU";
                 return Some(Defect::Malformed(
                     Errno::NOEXEC,
-                    phrase!(template, program, cpu, Elf::OURS.1),
+                    phrase!(template, program, cpu, elf::OUR_CPU),
                 ));
             } else if !elf.is_program() {
                 return malformed(Errno::NOEXEC, "%v is damaged, or is not a program");
@@ -88,10 +99,10 @@ pub(crate) fn inspect(mut program: Bytes) -> Option<Defect> {
     None
 }
 
-/// What `execve` would say of that defect.
+/// What `execve` is sure to say.
 #[inline(never)]
 pub(crate) fn defect_errno(program: Bytes) -> Option<Errno> {
-    inspect(program).map(|defect| defect.errno())
+    first_defect(program, true).map(|defect| defect.errno())
 }
 
 /// The command that a script's `#!/usr/bin/env COMMAND` looks for in `PATH`.
@@ -116,60 +127,4 @@ fn interpreter(head: Bytes) -> Option<(Bytes, Bytes)> {
         argument = start;
     }
     Some((interpreter, argument))
-}
-
-/// The start of an ELF file.
-struct Elf<'a>(&'a [u8]);
-
-impl<'a> Elf<'a> {
-    const X86_64: (usize, &'static str) = (62, "x86-64");
-    const ARM64: (usize, &'static str) = (183, "arm64");
-    const OURS: (usize, &'static str) = if cfg!(target_arch = "aarch64") {
-        Self::ARM64
-    } else {
-        Self::X86_64
-    };
-
-    fn new(head: &'a [u8]) -> Option<Self> {
-        head.starts_with(b"\x7fELF").then_some(Self(head))
-    }
-
-    /// A little-endian number.
-    #[inline(never)]
-    fn field(&self, offset: usize, size: usize) -> Option<usize> {
-        let bytes = self.0.get(offset..)?.get(..size)?;
-        Some(
-            bytes
-                .iter()
-                .rfold(0, |sum, &byte| sum << 8 | usize::from(byte)),
-        )
-    }
-
-    /// A 64-bit kernel may run its CPU's 32-bit programs.
-    fn may_be_compatible(&self) -> bool {
-        self.field(18, 2) == Some(if cfg!(target_arch = "aarch64") { 40 } else { 3 })
-    }
-
-    fn foreign_cpu(&self) -> Option<&'static str> {
-        let machine = self
-            .field(18, 2)
-            .filter(|&machine| machine != Self::OURS.0)?;
-        let known = [Self::X86_64, Self::ARM64]
-            .into_iter()
-            .find(|cpu| cpu.0 == machine);
-        Some(known.map_or("another CPU", |cpu| cpu.1))
-    }
-
-    /// An executable or a shared object, with program headers.
-    fn is_program(&self) -> bool {
-        matches!(self.field(16, 2), Some(2 | 3)) && self.field(56, 2) > Some(0)
-    }
-
-    /// The `PT_INTERP` segment.
-    fn loader(&self) -> Option<&'a [u8]> {
-        let (table, size, entries) = (self.field(32, 8)?, self.field(54, 2)?, self.field(56, 2)?);
-        let mut headers = (0..entries).map(|index| table.saturating_add(index * size));
-        let header = headers.find(|&header| self.field(header, 4) == Some(3))?;
-        Some(split_once(self.0.get(self.field(header + 8, 8)?..)?, 0)?.0)
-    }
 }

@@ -42,16 +42,9 @@ impl Programs {
             Shell::Bash => ("/bin/bash", "/bin/bash"),
             Shell::Sh => ("/bin/sh", "/bin/dash"),
         });
-        // `--explain` reads programs without running them, and refuses those for another CPU.
-        // The launcher is the only one at hand for the emulated CPU.
-        let explains = case.argv.get(1).is_some_and(|word| word == "--explain");
-        let stand_in = (explains && request.emulator.is_some()).then_some(launcher);
-        match stand_in {
-            Some(program) => this.add(PROBE_PATH, program, case)?,
-            None => this.copied.push((PROBE_PATH, Box::new(PROBE))),
-        }
+        this.copied.push((PROBE_PATH, Box::new(PROBE)));
         for (inside, host) in shells.chain(TOOLS.map(|path| (path, path))) {
-            this.add(inside, stand_in.unwrap_or(Path::new(host)), case)
+            this.add(inside, Path::new(host), case)
                 .map_err(|error| unavailable(host, error))?;
         }
         Ok(this)
