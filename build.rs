@@ -7,7 +7,7 @@ fn main() {
     println!("cargo::rerun-if-changed=launcher.ld");
     if !target_is_supported() {
         println!(
-            "cargo::error=cnb-launcher supports Linux on x86-64 and arm64 only, not {}; \
+            "cargo::error=cnb-launcher supports Linux on x86-64, arm64, ppc64le and s390x only, not {}; \
              docs/architecture.md says how to add a CPU",
             variable("TARGET")
         );
@@ -29,9 +29,10 @@ fn main() {
 
 fn target_is_supported() -> bool {
     let target = |key| variable(&format!("CARGO_CFG_TARGET_{key}"));
-    matches!(target("ARCH").as_str(), "x86_64" | "aarch64")
-        && target("OS") == "linux"
-        && target("ENDIAN") == "little"
+    matches!(
+        (target("ARCH").as_str(), target("ENDIAN").as_str()),
+        ("x86_64" | "aarch64" | "powerpc64", "little") | ("s390x", "big")
+    ) && target("OS") == "linux"
         && target("POINTER_WIDTH") == "64"
 }
 

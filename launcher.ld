@@ -15,7 +15,7 @@ SECTIONS {
   .text : { *(.text .text.*) } :fixed
   /* The link resolves every address, so tables of addresses are constants too. */
   .rodata : { *(.rodata .rodata.* .data.rel.ro .data.rel.ro.*) } :fixed
-  .got : { *(.got .got.*) } :fixed
+  .got : { *(.got .got.* .toc) } :fixed
 
   /* The next page, at the same offset, so that the file needs no padding. */
   . = ALIGN(CONSTANT(MAXPAGESIZE)) + (ALIGN(64) & (CONSTANT(MAXPAGESIZE) - 1));

@@ -12,7 +12,9 @@
 )]
 
 #[cfg_attr(target_arch = "aarch64", path = "sys/aarch64.rs")]
-#[cfg_attr(not(target_arch = "aarch64"), path = "sys/x86_64.rs")]
+#[cfg_attr(target_arch = "powerpc64", path = "sys/powerpc64le.rs")]
+#[cfg_attr(target_arch = "s390x", path = "sys/s390x.rs")]
+#[cfg_attr(target_arch = "x86_64", path = "sys/x86_64.rs")]
 mod cpu;
 pub(crate) mod dir;
 mod errno;

@@ -57,39 +57,3 @@ pub(super) unsafe fn clone_and_call(
     }
     result
 }
-
-/// Copies from the lowest address up.
-///
-/// # Safety
-///
-/// Both ranges must be valid for `count` bytes.
-#[inline]
-pub(super) unsafe fn copy_upward(to: *mut u8, from: *const u8, count: usize) {
-    // SAFETY: exactly `count` bytes are read and written; the caller vouches for the ranges.
-    unsafe {
-        asm!(
-            "2: cmp {count}, 8",
-            "b.lo 3f",
-            "ldr {word}, [{from}], 8",
-            "str {word}, [{to}], 8",
-            "sub {count}, {count}, 8",
-            "b 2b",
-            "3: cbz {count}, 4f",
-            "ldrb {word:w}, [{from}], 1",
-            "strb {word:w}, [{to}], 1",
-            "sub {count}, {count}, 1",
-            "b 3b",
-            "4:",
-            to = inout(reg) to => _, from = inout(reg) from => _,
-            count = inout(reg) count => _, word = out(reg) _,
-            options(nostack),
-        );
-    }
-}
-
-/// Keeps the compiler from turning the loop around it into a call to a `mem*` function.
-#[inline]
-pub(super) fn barrier() {
-    // SAFETY: there is no instruction.
-    unsafe { asm!("", options(nostack, preserves_flags)) }
-}

@@ -59,27 +59,3 @@ pub(super) unsafe fn clone_and_call(
     }
     result
 }
-
-/// Copies from the lowest address up.
-///
-/// # Safety
-///
-/// Both ranges must be valid for `count` bytes.
-#[inline]
-pub(super) unsafe fn copy_upward(to: *mut u8, from: *const u8, count: usize) {
-    // SAFETY: the ABI keeps the direction flag clear; the caller vouches for the ranges.
-    unsafe {
-        asm!(
-            "rep movsb",
-            inout("rdi") to => _, inout("rsi") from => _, inout("rcx") count => _,
-            options(nostack, preserves_flags),
-        );
-    }
-}
-
-/// Keeps the compiler from turning the loop around it into a call to a `mem*` function.
-#[inline]
-pub(super) fn barrier() {
-    // SAFETY: there is no instruction.
-    unsafe { asm!("", options(nostack, preserves_flags)) }
-}

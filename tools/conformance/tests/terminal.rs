@@ -50,6 +50,7 @@ impl Terminal {
         fs::write(layers.path().join("config/metadata.toml"), "").expect("metadata");
         let session = Command::new(setsid)
             .arg("--ctty")
+            .args(std::env::var_os("EMULATOR").filter(|path| !path.is_empty()))
             .arg(launcher)
             .args(words)
             .env_clear()

@@ -6,7 +6,7 @@ use std::process::Command;
 #[test]
 fn an_unsupported_cpu_or_system_is_refused_by_name() {
     for target in [
-        "powerpc64le-unknown-linux-gnu",
+        "powerpc64-unknown-linux-gnu",
         "aarch64-apple-darwin",
         "aarch64_be-unknown-linux-gnu",
         "x86_64-unknown-linux-gnux32",
@@ -20,7 +20,8 @@ fn an_unsupported_cpu_or_system_is_refused_by_name() {
             .output()
             .unwrap();
         let printed = String::from_utf8_lossy(&output.stderr);
-        let refusal = format!("supports Linux on x86-64 and arm64 only, not {target}");
+        let refusal =
+            format!("supports Linux on x86-64, arm64, ppc64le and s390x only, not {target}");
         assert!(!output.status.success(), "{target} builds");
         assert!(printed.contains(&refusal), "{printed}");
     }
