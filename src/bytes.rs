@@ -31,10 +31,28 @@ pub(crate) fn join(parts: &[&[u8]], separator: &[u8]) -> Vec<u8> {
     whole
 }
 
+/// Where `wanted` first stands. Looks at eight bytes at a time.
+#[inline(never)]
+fn position(bytes: &[u8], wanted: u8) -> Option<usize> {
+    const EACH: u64 = u64::MAX / 255;
+    let mut rest = bytes;
+    while let Some((word, after)) = rest.split_first_chunk() {
+        let difference = u64::from_le_bytes(*word) ^ (EACH * u64::from(wanted));
+        // The lowest top bit that this sets is in the first byte that is zero.
+        let zeros = difference.wrapping_sub(EACH) & !difference & (EACH * 0x80);
+        if zeros != 0 {
+            return Some(bytes.len() - rest.len() + zeros.trailing_zeros() as usize / 8);
+        }
+        rest = after;
+    }
+    let at = rest.iter().position(|&byte| byte == wanted)?;
+    Some(bytes.len() - rest.len() + at)
+}
+
 /// What comes before and after the first `separator`.
 #[inline(never)]
 pub(crate) fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    let at = bytes.iter().position(|&byte| byte == separator)?;
+    let at = position(bytes, separator)?;
     Some((bytes.get(..at)?, bytes.get(at + 1..)?))
 }
 
@@ -79,7 +97,7 @@ pub(crate) fn split_digits(bytes: &[u8]) -> (&[u8], &[u8]) {
 
 #[inline(never)]
 pub(crate) fn has(bytes: &[u8], byte: u8) -> bool {
-    bytes.contains(&byte)
+    position(bytes, byte).is_some()
 }
 
 #[inline(never)]
@@ -143,4 +161,25 @@ pub(crate) fn is_near(mut key: &[u8], mut name: &[u8]) -> bool {
         (key, name) = (key_rest, name_rest);
     }
     long_enough && (singular || key.len() <= 1 && name.len() <= 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_byte_is_found_at_any_place_among_any_others() {
+        for (wanted, other) in [0, 1, 0x7f, 0x80, 0xff]
+            .into_iter()
+            .flat_map(|wanted| (0..=255).map(move |other| (wanted, other)))
+        {
+            for place in 0..20 {
+                let bytes: Vec<u8> = (0..19)
+                    .map(|at| if at == place { wanted } else { other })
+                    .collect();
+                let expected = bytes.iter().position(|&byte| byte == wanted);
+                assert_eq!(position(&bytes, wanted), expected, "{bytes:?}");
+            }
+        }
+    }
 }

@@ -169,8 +169,9 @@ fn survey(buildpack: &Listing, layer: &[u8]) -> (u8, u8) {
     };
     let (mut absent, mut present) = (u8::MAX, 0);
     for entry in &listing.entries {
+        let is_ascii = is_ascii(entry.name);
         for (index, name) in PART_NAMES.iter().enumerate() {
-            if may_be_called(entry.name, name) {
+            if !is_ascii || is_same_but_for_case(entry.name, name) {
                 absent &= !(1 << index);
                 present |= u8::from(entry.kind == Kind::Directory && entry.name == *name) << index;
             }
@@ -180,10 +181,18 @@ fn survey(buildpack: &Listing, layer: &[u8]) -> (u8, u8) {
 }
 
 /// Whether a look for `name` could find this entry, on a filesystem that ignores letter case.
-#[inline(never)]
 fn may_be_called(entry: &[u8], name: &[u8]) -> bool {
+    is_same_but_for_case(entry, name) || !is_ascii(entry) || !is_ascii(name)
+}
+
+#[inline(never)]
+fn is_same_but_for_case(entry: &[u8], name: &[u8]) -> bool {
     entry.len() == name.len() && entry.iter().zip(name).all(|(a, b)| (a ^ b) & !0x20 == 0)
-        || entry.iter().chain(name).any(|byte| !byte.is_ascii())
+}
+
+#[inline(never)]
+fn is_ascii(name: &[u8]) -> bool {
+    name.iter().all(u8::is_ascii)
 }
 
 /// Lists a folder that need not exist.

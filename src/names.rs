@@ -61,10 +61,7 @@ impl<'a> Names<'a> {
     /// The name's number, or else the free slot where it belongs.
     #[inline(never)]
     fn search(&self, scope: usize, name: &[u8]) -> Result<usize, usize> {
-        let sum = name.iter().fold(scope, |sum, &byte| {
-            sum.wrapping_mul(129).wrapping_add(byte.into())
-        });
-        let mut slot = sum.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let mut slot = hash(scope, name);
         loop {
             slot = (slot + 1) & self.slots.len().wrapping_sub(1);
             let filled = self.slots.get(slot).copied().unwrap_or(0) as usize;
@@ -75,6 +72,20 @@ impl<'a> Names<'a> {
             }
         }
     }
+}
+
+fn hash(scope: usize, mut name: &[u8]) -> usize {
+    let mix =
+        |sum: usize, word: usize| (sum.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mut sum = scope;
+    while let Some((word, rest)) = name.split_first_chunk() {
+        (sum, name) = (mix(sum, usize::from_le_bytes(*word)), rest);
+    }
+    let last = name
+        .iter()
+        .fold(0, |word, &byte| word << 8 | usize::from(byte));
+    // A product's low bits know nothing of the high bits that went in, so it is stirred again.
+    mix(mix(sum, last), 0) >> 32
 }
 
 #[cfg(test)]
