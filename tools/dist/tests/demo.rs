@@ -88,6 +88,9 @@ fn source_becomes_an_image_whose_process_starts_with_or_without_root() -> Result
                    run by layers/example_runtime/runtime/bin/demo-runtime\n";
         assert!(printed.ends_with(end), "{printed}");
         assert!(printed.contains("Adding layer 'example/runtime:runtime'"));
+        for needless in ["Warning", "os-release", "$demo/tmp"] {
+            assert!(!printed.contains(needless), "{printed}");
+        }
         assert_eq!(fs::read_dir(&scratch)?.count(), 0);
     }
     Ok(())
