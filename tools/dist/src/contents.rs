@@ -47,7 +47,8 @@ pub(crate) fn lifecycle_archive(
     );
     let (mut files, linked) = with_glibc("lifecycle", lifecycle)?;
     files.extend(sbom::describe("lifecycle", version, lifecycle, &linked)?);
-    files.extend(cnb_image::PHASES.map(|phase| File::link(phase, "lifecycle")));
+    let phases = cnb_image::PHASES.into_iter().chain([cnb_image::EXTENDER]);
+    files.extend(phases.map(|phase| File::link(phase, "lifecycle")));
     files.extend(of_launcher);
     let top = [
         File::text("lifecycle.toml", descriptor.to_toml()),

@@ -35,6 +35,8 @@ impl Program {
         let (name, target) = match headers.cpu.as_str() {
             "amd64" => ("x86-64", "x86_64-unknown-linux-gnu"),
             "arm64" => ("arm64", "aarch64-unknown-linux-gnu"),
+            "ppc64le" => ("ppc64le", "powerpc64le-unknown-linux-gnu"),
+            "s390x" => ("s390x", "s390x-unknown-linux-gnu"),
             other => bail!("there is no release for {other}"),
         };
         Ok(Self {

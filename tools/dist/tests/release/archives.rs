@@ -5,7 +5,8 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::support::{self, CPUS, CRATES, NATIVE, SBOMS, dist, run, scratch, unpack, version_of};
+use crate::cpu::{self, NATIVE};
+use crate::support::{self, CRATES, SBOMS, dist, run, scratch, unpack, version_of};
 
 #[test]
 fn every_archive_matches_its_checksum() -> Result<()> {
@@ -13,7 +14,7 @@ fn every_archive_matches_its_checksum() -> Result<()> {
     let printed = run(check
         .args(["--strict", "-c", "SHA256SUMS"])
         .current_dir(dist()))?;
-    for (cpu, _) in CPUS {
+    for cpu in cpu::released() {
         for end in ["tar.gz", "tgz"] {
             assert!(printed.contains(&format!("{cpu}.{end}: OK")), "{printed}");
         }
@@ -24,7 +25,7 @@ fn every_archive_matches_its_checksum() -> Result<()> {
 #[test]
 fn an_archive_holds_the_programs_the_licence_and_the_sboms() -> Result<()> {
     let folder = scratch()?;
-    for (cpu, _) in CPUS {
+    for cpu in cpu::released() {
         let mut expected = [&["LICENSE", "launcher", "launcher.notices.txt"], &SBOMS[..]].concat();
         expected.extend(["cnb-image", "cnb-image.notices.txt"]);
         expected.sort_unstable();
@@ -58,14 +59,19 @@ fn the_notices_hold_the_licences_of_other_peoples_crates() -> Result<()> {
 fn the_archives_programs_run() -> Result<()> {
     let folder = scratch()?;
     support::assert_launches(&unpack(NATIVE, &folder)?.join("launcher"))?;
-    let arm64 = unpack("arm64", &folder)?;
-    let lifecycle = support::unpack_lifecycle("arm64", &folder)?.join("creator");
-    for program in [arm64.join("launcher"), arm64.join("cnb-image"), lifecycle] {
-        let printed = run(Command::new("qemu-aarch64-static")
-            .env("CNB_PLATFORM_API", "0.15")
-            .arg(program)
-            .arg("--version"))?;
-        assert!(printed.contains(&version_of("cnb-launcher")?), "{printed}");
+    for cpu in cpu::released() {
+        let folder = scratch()?;
+        let unpacked = unpack(cpu, &folder)?;
+        let lifecycle = support::unpack_lifecycle(cpu, &folder)?;
+        for program in [
+            unpacked.join("launcher"),
+            unpacked.join("cnb-image"),
+            lifecycle.join("creator"),
+        ] {
+            let mut command = cpu.command(&program);
+            let printed = run(command.env("CNB_PLATFORM_API", "0.15").arg("--version"))?;
+            assert!(printed.contains(&version_of("cnb-launcher")?), "{printed}");
+        }
     }
     Ok(())
 }
@@ -73,7 +79,7 @@ fn the_archives_programs_run() -> Result<()> {
 #[test]
 fn syft_reads_the_linked_crates_and_their_licences_from_each_sbom() -> Result<()> {
     let folder = scratch()?;
-    for (cpu, _) in CPUS {
+    for cpu in cpu::released() {
         let unpacked = unpack(cpu, &folder)?;
         for sbom in SBOMS {
             let found = support::crates_by_syft(&[&"convert", &unpacked.join(sbom)])?;
@@ -98,8 +104,10 @@ fn packing_the_same_programs_again_gives_the_same_release() -> Result<()> {
     let again = folder.path().join("again");
     let mut pack = Command::new(env!("CARGO_BIN_EXE_dist"));
     pack.arg("--to").arg(&again);
-    let unpacked = [scratch()?, scratch()?];
-    for ((cpu, _), folder) in CPUS.into_iter().zip(&unpacked) {
+    let mut unpacked = Vec::new();
+    for cpu in cpu::released() {
+        unpacked.push(scratch()?);
+        let folder = &unpacked[unpacked.len() - 1];
         let programs = support::unpack_lifecycle(cpu, folder)?;
         pack.arg(programs.join("launcher"));
         pack.arg("--lifecycle").arg(programs.join("lifecycle"));

@@ -4,15 +4,16 @@ use std::fs;
 use std::process::Command;
 
 use anyhow::Result;
-use object::LittleEndian;
+use object::Endianness;
 use object::elf::{FileHeader64, PT_DYNAMIC, PT_INTERP, PT_LOAD};
 use object::read::elf::{FileHeader, ProgramHeader};
 
-use crate::support::{self, CPUS, NATIVE, run, scratch, unpack};
+use crate::cpu::{self, Cpu};
+use crate::support::{self, run, scratch, unpack};
 
 const PROGRAMS: [&str; 3] = ["launcher", "lifecycle", "cnb-image"];
 
-fn released(program: &str, cpu: &str) -> Result<Vec<u8>> {
+fn released(program: &str, cpu: Cpu) -> Result<Vec<u8>> {
     let folder = scratch()?;
     let unpacked = match program {
         "lifecycle" => support::unpack_lifecycle(cpu, &folder)?,
@@ -29,23 +30,23 @@ fn a_build_in_another_folder_gives_the_released_bytes() -> Result<()> {
     support::copy_source(folder.path())?;
     let mut make = Command::new("make");
     make.current_dir(&folder).env_remove("MAKEFLAGS");
-    let (goals, programs) = if from_scratch {
-        (["all", "arm64"], &PROGRAMS[..])
+    let (goal, ending, programs) = if from_scratch {
+        ("all", "", &PROGRAMS[..])
     } else {
-        (["build", "arm64-launcher"], &PROGRAMS[..1])
+        ("build", "-launcher", &PROGRAMS[..1])
     };
+    let goals = cpu::others()
+        .into_iter()
+        .map(|cpu| format!("{cpu}{ending}"));
     // A relative path is relative to the checkout.
-    let cargo = testkit::repository().join(std::env::var_os("ARM64_CARGO").unwrap_or_default());
+    let cargo = testkit::repository().join(std::env::var_os("CROSS_CARGO").unwrap_or_default());
     if cargo.is_file() {
-        make.env("ARM64_CARGO", cargo);
+        make.env("CROSS_CARGO", cargo);
     }
-    run(make.args(goals))?;
-    for (cpu, built) in [
-        (NATIVE, "target/release"),
-        ("arm64", "target/aarch64-unknown-linux-gnu/release"),
-    ] {
+    run(make.arg(goal).args(goals))?;
+    for cpu in cpu::released() {
         for program in programs {
-            let bytes = fs::read(folder.path().join(built).join(program))?;
+            let bytes = fs::read(folder.path().join(cpu.built()).join(program))?;
             assert!(
                 bytes == released(program, cpu)?,
                 "{program} differs on {cpu}"
@@ -58,12 +59,13 @@ fn a_build_in_another_folder_gives_the_released_bytes() -> Result<()> {
 #[test]
 fn the_other_programs_are_static_and_hold_no_path_of_this_machine() -> Result<()> {
     let checkout = testkit::repository().display().to_string();
-    for (cpu, _) in CPUS {
+    for cpu in cpu::released() {
         for program in &PROGRAMS[1..] {
             let bytes = released(program, cpu)?;
-            let header = FileHeader64::<LittleEndian>::parse(&*bytes)?;
-            let mut segments = header.program_headers(LittleEndian, &*bytes)?.iter();
-            assert!(segments.all(|it| it.p_type(LittleEndian) != PT_INTERP));
+            let header = FileHeader64::<Endianness>::parse(&*bytes)?;
+            let endian = header.endian()?;
+            let mut segments = header.program_headers(endian, &*bytes)?.iter();
+            assert!(segments.all(|it| it.p_type(endian) != PT_INTERP));
             let text = String::from_utf8_lossy(&bytes);
             for folder in ["crates/", "target/"].map(|it| format!("{checkout}/{it}")) {
                 assert!(!text.contains(&folder), "{program} holds {folder} on {cpu}");
@@ -75,9 +77,22 @@ fn the_other_programs_are_static_and_hold_no_path_of_this_machine() -> Result<()
 }
 
 #[test]
+fn the_launchers_are_small() -> Result<()> {
+    for cpu in cpu::released() {
+        let limit = match cpu.name {
+            "x86-64" | "arm64" => 155_000,
+            _ => 190_000,
+        };
+        let size = released("launcher", cpu)?.len();
+        assert!(size <= limit, "{cpu}: {size} bytes");
+    }
+    Ok(())
+}
+
+#[test]
 fn the_launchers_hold_no_build_paths() -> Result<()> {
     let checkout = testkit::repository().join("src").display().to_string();
-    for (cpu, _) in CPUS {
+    for cpu in cpu::released() {
         let bytes = released("launcher", cpu)?;
         let text = String::from_utf8_lossy(&bytes);
         for part in [&checkout, "src/", ".cargo/", "/rustc/"] {
@@ -89,19 +104,21 @@ fn the_launchers_hold_no_build_paths() -> Result<()> {
 
 #[test]
 fn the_launchers_are_static_and_fit_every_page_size_of_their_cpu() -> Result<()> {
-    for (cpu, largest_page) in [("x86-64", 4 << 10), ("arm64", 64 << 10)] {
+    for cpu in cpu::released() {
+        let largest_page = cpu.largest_page;
         let bytes = released("launcher", cpu)?;
-        let header = FileHeader64::<LittleEndian>::parse(&*bytes)?;
+        let header = FileHeader64::<Endianness>::parse(&*bytes)?;
+        let endian = header.endian()?;
         let mut free_from = 0;
-        for segment in header.program_headers(LittleEndian, &*bytes)? {
-            let kind = segment.p_type(LittleEndian);
+        for segment in header.program_headers(endian, &*bytes)? {
+            let kind = segment.p_type(endian);
             assert!(kind != PT_INTERP && kind != PT_DYNAMIC, "{cpu} is dynamic");
             if kind == PT_LOAD {
-                let start = segment.p_vaddr(LittleEndian);
-                let offset = segment.p_offset(LittleEndian);
+                let start = segment.p_vaddr(endian);
+                let offset = segment.p_offset(endian);
                 assert_eq!(start % largest_page, offset % largest_page, "{cpu}");
                 assert!(start >= free_from, "{cpu}: two segments share a page");
-                free_from = (start + segment.p_memsz(LittleEndian)).next_multiple_of(largest_page);
+                free_from = (start + segment.p_memsz(endian)).next_multiple_of(largest_page);
             }
         }
         assert!(free_from > 0, "{cpu} has no segment");

@@ -9,7 +9,8 @@ use std::thread;
 
 use anyhow::Result;
 
-use crate::support::{NATIVE, scratch, unpack, unpack_lifecycle};
+use crate::cpu::NATIVE;
+use crate::support::{scratch, unpack, unpack_lifecycle};
 
 const REFUSAL: &str = "this registry was reached";
 /// Name services that a static glibc would have to load.

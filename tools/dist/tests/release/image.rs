@@ -9,7 +9,8 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
-use crate::support::{self, CPUS, CRATES, NATIVE, SBOMS, dist, run, scratch, unpack, version_of};
+use crate::cpu::{self, NATIVE};
+use crate::support::{self, CRATES, SBOMS, dist, run, scratch, unpack, version_of};
 
 fn oci(layout: &Path) -> OsString {
     OsString::from_iter(["oci:".as_ref(), layout.as_os_str()])
@@ -49,14 +50,14 @@ pub(crate) fn files_of(image: OsString, cpu: &str) -> Result<Vec<BTreeMap<PathBu
 #[test]
 fn the_launcher_image_holds_just_each_archives_launcher_and_sboms() -> Result<()> {
     let folder = scratch()?;
-    for (cpu, in_images) in CPUS {
+    for cpu in cpu::released() {
         let unpacked = unpack(cpu, &folder)?;
         let mut expected = BTreeMap::new();
         for name in SBOMS.into_iter().chain(["launcher"]) {
             let path = Path::new("/cnb/lifecycle").join(name);
             expected.insert(path, fs::read(unpacked.join(name))?);
         }
-        let found = files_of(released_image("launcher")?, in_images)?;
+        let found = files_of(released_image("launcher")?, cpu.in_images)?;
         assert!(found == [expected], "{cpu}");
     }
     Ok(())

@@ -1,5 +1,6 @@
-//! `cargo install`, from a git URL and from the packaged crate.
+//! `cargo install`, from a git URL and from packaged crates.
 
+use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -23,6 +24,15 @@ fn install(root: &Path) -> Command {
     cargo
 }
 
+/// The installed `cnb-image`, about to put the launcher beside it in an image.
+fn swap(root: &Path) -> Command {
+    let app = testkit::repository().join("tools/testdata/images/app-p0.15");
+    let mut swap = Command::new(root.join("bin/cnb-image"));
+    swap.arg("swap").arg(format!("oci:{}", app.display()));
+    swap.args(["--to", "oci:swapped"]).current_dir(root);
+    swap
+}
+
 /// The URL of a new repository that holds the working tree. Cargo keeps a copy for each URL, so
 /// it is always the same.
 fn git_url() -> Result<String> {
@@ -44,10 +54,7 @@ fn git_url() -> Result<String> {
 #[test]
 fn the_programs_install_from_git_and_cnb_image_asks_for_the_launcher() -> Result<()> {
     let (url, root) = (git_url()?, scratch()?);
-    let app = testkit::repository().join("tools/testdata/images/app-p0.15");
-    let mut swap = Command::new(root.path().join("bin/cnb-image"));
-    swap.arg("swap").arg(format!("oci:{}", app.display()));
-    swap.args(["--to", "oci:swapped"]).current_dir(&root);
+    let mut swap = swap(root.path());
 
     // The dependencies take minutes to build, and the tests left their debug builds here.
     let mut both = install(root.path());
@@ -67,19 +74,55 @@ fn the_programs_install_from_git_and_cnb_image_asks_for_the_launcher() -> Result
     run(&mut swap).map(drop)
 }
 
+/// Packages the crates of a workspace, and unpacks them in `root`. Returns their names.
+fn package(workspace: &str, root: &Path) -> Result<Vec<String>> {
+    let (target, mut names) = (scratch()?, Vec::new());
+    let mut package = Command::new(env!("CARGO"));
+    package.args("package --workspace --locked --allow-dirty --no-verify".split(' '));
+    package.arg("--target-dir").arg(target.path());
+    run(package.current_dir(testkit::repository().join(workspace)))?;
+    let version = version_of("cnb-launcher")?;
+    for entry in fs::read_dir(target.path().join("package"))? {
+        let entry = entry?;
+        let file = entry.file_name().display().to_string();
+        if let Some(name) = file.strip_suffix(&format!("-{version}.crate")) {
+            support::untar(&entry.path(), root)?;
+            fs::rename(root.join(format!("{name}-{version}")), root.join(name))?;
+            names.push(name.to_owned());
+        }
+    }
+    Ok(names)
+}
+
 #[test]
 fn the_launcher_installs_from_its_packaged_crate() -> Result<()> {
     let root = scratch()?;
-    let mut package = Command::new(env!("CARGO"));
-    package.args(["package", "--locked", "--allow-dirty", "--no-verify"]);
-    package.arg("--target-dir").arg(root.path());
-    run(package.current_dir(testkit::repository()))?;
-
-    let name = format!("cnb-launcher-{}", version_of("cnb-launcher")?);
-    support::untar(
-        &root.path().join(format!("package/{name}.crate")),
-        root.path(),
-    )?;
-    run(install(root.path()).args(["--path", &name]))?;
+    package(".", root.path())?;
+    run(install(root.path()).args(["--path", "cnb-launcher"]))?;
     assert_launches(&root.path().join("bin/launcher"))
+}
+
+#[test]
+#[ignore = "takes minutes; FROM_SCRATCH=1 runs it"]
+fn the_other_programs_install_from_their_packaged_crates() -> Result<()> {
+    let folder = scratch()?;
+    let root = folder.path();
+    // The unpacked libraries stand in for the registry that would serve them.
+    let mut config = String::from("[profile.dev]\ndebug = false\n[patch.crates-io]\n");
+    for name in package("crates", root)? {
+        writeln!(config, "{name}.path = '{name}'")?;
+    }
+    fs::create_dir(root.join(".cargo"))?;
+    fs::write(root.join(".cargo/config.toml"), config)?;
+    for name in ["cnb-lifecycle", "cnb-image"] {
+        // Only their source changes in the packaged lock file.
+        let mut fetch = Command::new(env!("CARGO"));
+        run(fetch.arg("fetch").current_dir(root.join(name)))?;
+        let mut cargo = install(root);
+        cargo.args(["--debug", "--path", name, "--target-dir"]);
+        run(cargo.arg(testkit::repository().join("target")))?;
+    }
+    fs::copy(testkit::launcher(), root.join("bin/launcher"))?;
+    support::assert_builds(&root.join("bin"))?;
+    run(&mut swap(root)).map(drop)
 }

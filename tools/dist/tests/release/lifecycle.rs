@@ -8,17 +8,20 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
+use crate::cpu::{self, NATIVE};
 use crate::image::{files_of, released_image};
-use crate::support::{self, CPUS, NATIVE, run, scratch, unpack_lifecycle, version_of};
+use crate::support::{self, run, scratch, unpack_lifecycle, version_of};
 
-const SIZE_LIMIT: u64 = 7_000_000;
+const SIZE_LIMIT: u64 = 7_500_000;
 
 #[test]
 fn the_archive_has_what_pack_looks_for() -> Result<()> {
-    for (cpu, _) in CPUS {
+    for cpu in cpu::released() {
         let folder = scratch()?;
         let programs = unpack_lifecycle(cpu, &folder)?;
-        for phase in "analyzer detector restorer builder exporter creator rebaser".split(' ') {
+        for phase in
+            "analyzer detector restorer builder extender exporter creator rebaser".split(' ')
+        {
             assert_eq!(fs::read_link(programs.join(phase))?, Path::new("lifecycle"));
         }
         let launcher = support::unpack(cpu, &folder)?;
@@ -55,7 +58,7 @@ fn the_sboms_and_notices_name_the_crates_and_glibc() -> Result<()> {
         assert_eq!(licence["spdxExpression"], "LGPL-2.1-or-later", "{format}");
     }
     let notices = fs::read_to_string(programs.join("lifecycle.notices.txt"))?;
-    for part in ["GNU LESSER GENERAL PUBLIC LICENSE", "/libdeflate/COPYING"] {
+    for part in ["GNU LESSER GENERAL PUBLIC LICENSE", "/LICENSE-BoringSSL"] {
         assert!(notices.contains(part), "no {part}");
     }
     Ok(())
@@ -63,7 +66,7 @@ fn the_sboms_and_notices_name_the_crates_and_glibc() -> Result<()> {
 
 #[test]
 fn the_image_has_the_archives_files_last_over_users_and_authorities() -> Result<()> {
-    for (cpu, in_images) in CPUS {
+    for cpu in cpu::released() {
         let folder = scratch()?;
         let mut expected = BTreeMap::new();
         for entry in fs::read_dir(unpack_lifecycle(cpu, &folder)?)? {
@@ -73,7 +76,7 @@ fn the_image_has_the_archives_files_last_over_users_and_authorities() -> Result<
                 expected.insert(path, fs::read(entry.path())?);
             }
         }
-        let [base, last] = &files_of(released_image("lifecycle")?, in_images)?[..] else {
+        let [base, last] = &files_of(released_image("lifecycle")?, cpu.in_images)?[..] else {
             panic!("not two layers");
         };
         assert!(*last == expected, "{cpu}: {:?}", last.keys());

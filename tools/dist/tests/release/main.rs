@@ -2,8 +2,10 @@
 
 mod archives;
 mod builds;
+mod cpu;
 mod empty_root;
 mod image;
 mod install;
 mod lifecycle;
+mod same_image;
 mod support;

@@ -11,9 +11,8 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// Each CPU's name in the archives and in images.
-pub(crate) const CPUS: [(&str, &str); 2] = [("x86-64", "amd64"), ("arm64", "arm64")];
-pub(crate) const NATIVE: &str = CPUS[cfg!(target_arch = "aarch64") as usize].0;
+use crate::cpu::Cpu;
+
 pub(crate) const SBOMS: [&str; 3] = [
     "launcher.sbom.cdx.json",
     "launcher.sbom.spdx.json",
@@ -52,14 +51,14 @@ pub(crate) fn run(command: &mut Command) -> Result<String> {
 }
 
 /// Unpacks a CPU's archive as a user would, and returns the folder that it holds.
-pub(crate) fn unpack(cpu: &str, to: &TempDir) -> Result<PathBuf> {
+pub(crate) fn unpack(cpu: Cpu, to: &TempDir) -> Result<PathBuf> {
     let name = format!("cnb-launcher-{}-linux-{cpu}", version_of("cnb-launcher")?);
     untar(&dist().join(format!("{name}.tar.gz")), to.path())?;
     Ok(to.path().join(name))
 }
 
 /// The same for the lifecycle's archive, which also has files beside that folder.
-pub(crate) fn unpack_lifecycle(cpu: &str, to: &TempDir) -> Result<PathBuf> {
+pub(crate) fn unpack_lifecycle(cpu: Cpu, to: &TempDir) -> Result<PathBuf> {
     let name = format!(
         "cnb-lifecycle-{}-linux-{cpu}.tgz",
         version_of("cnb-launcher")?
