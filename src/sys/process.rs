@@ -168,16 +168,16 @@ pub(crate) fn start_failure(fate: Fate, answer: &[u8]) -> Option<Errno> {
 /// Nothing runs: a handler could not open a file that `execve` closes, so the kernel answers
 /// `ENOENT` for one that matches, as execveat(2) says.
 pub(crate) fn lacks_binary_format(magic: &[u8]) -> bool {
-    let (name, argv) = (input(b"\0"), [input(b"\0"), 0]);
+    let (name, words) = (input(b"\0"), [input(b"\0"), 0]);
     // SAFETY: the name ends with a NUL.
     let Ok(file) = (unsafe { call(raw::__NR_memfd_create, [name, raw::MFD_CLOEXEC as usize]) })
     else {
         return false;
     };
     let file = Fd(file);
-    let args = [file.0, name, input(&argv), 0, raw::AT_EMPTY_PATH as usize];
+    let args = [file.0, name, input(&words), 0, raw::AT_EMPTY_PATH as usize];
     write_all(Standard(file.0), magic).is_ok()
-        // SAFETY: the strings end with a NUL, `argv` with a null, and a null environment is empty.
+        // SAFETY: the strings end with a NUL, `words` with a null, and a null environment is empty.
         && unsafe { call(raw::__NR_execveat, args) } == Err(Errno::NOEXEC)
 }
 

@@ -66,7 +66,7 @@ fn the_launcher_image_holds_just_each_archives_launcher_and_sboms() -> Result<()
 #[test]
 fn a_swap_takes_the_unpacked_archive_or_the_image_with_the_same_result() -> Result<()> {
     let folder = scratch()?;
-    let unpacked = unpack("x86-64", &folder)?;
+    let unpacked = unpack(NATIVE, &folder)?;
     let cnb_image = unpack(NATIVE, &folder)?.join("cnb-image");
     let app = testkit::repository().join("tools/testdata/images/app-p0.15-oci");
     let swap = |to: &str, flags: &[OsString]| -> Result<Value> {
