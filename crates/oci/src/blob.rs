@@ -7,12 +7,12 @@ use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::digest::{Digest, Verified};
+use crate::digest::Digest;
 use crate::error::{Named, Result};
 use crate::limits;
-
-/// The buffer size for streaming a blob.
-pub const CHUNK: usize = 128 << 10;
+#[doc(hidden)]
+pub use crate::limits::CHUNK;
+use crate::verify::Verified;
 
 /// A layer, a config or a manifest. Cloning it copies no content.
 #[derive(Clone)]

@@ -3,7 +3,6 @@
 pub(crate) mod address;
 mod fetch;
 pub(crate) mod http;
-pub(crate) mod no_lookup;
 pub(crate) mod settings;
 pub(crate) mod tls;
 pub(crate) mod variables;

@@ -217,7 +217,9 @@ pub fn is_loopback(host: &str) -> bool {
 
 fn is_host(host: &str) -> bool {
     let is_label = |label: &str| is_word(label, |c| c.is_ascii_alphanumeric(), "-_");
-    address(host).is_some() || without_port(host).split('.').all(is_label)
+    let name = without_port(host);
+    let name = name.strip_suffix('.').unwrap_or(name);
+    address(host).is_some() || name.split('.').all(is_label)
 }
 
 pub(crate) fn is_word(word: &str, is_letter: fn(char) -> bool, separators: &str) -> bool {

@@ -103,35 +103,121 @@ fn every_curve_and_hash_that_go_takes_is_verified() {
 }
 
 #[test]
-fn a_server_may_present_a_certificate_that_is_marked_as_a_cas_or_is_itself_trusted() {
-    let (sandbox, other) = (need!(with_ca("P-256")), need!(with_ca("P-256")));
+fn a_certificate_that_is_marked_as_a_cas_serves_only_if_it_is_itself_trusted() {
+    let sandbox = need!(with_ca("P-256"));
     issue(&sandbox, "leaf", "P-256", "-extfile marked");
     let (_server, host) = serve(&sandbox, "");
-    Run::of(&mut inspect(&sandbox, &host, "--ca-file ca.crt")).refused(REACHED);
-    Run::of(&mut inspect(&sandbox, &host, "--ca-file leaf.cert")).refused(REACHED);
-    Run::of(&mut inspect(&sandbox, &host, "")).refused("UnknownIssuer");
-    Run::of(&mut inspect(&other, &host, "--ca-file ca.crt")).refused("BadSignature");
+    let run = |host: &str, flags| Run::of(&mut inspect(&sandbox, host, flags));
+    run(&host, "--ca-file ca.crt")
+        .refused("CaUsedAsEndEntity")
+        .says("this very certificate");
+    run(&host, "--ca-file leaf.cert").refused(REACHED);
+    let by_another_name = host.replace("127.0.0.1", "localhost");
+    run(&by_another_name, "--ca-file leaf.cert").refused("not valid for name \"localhost\"");
+}
+
+#[test]
+fn a_trusted_certificate_signs_only_if_it_is_a_cas_and_in_date() {
+    const NO_CA: &str = "signed the server's is not marked as a CA's";
+    let sandbox = need!(with_ca("P-256"));
+    openssl(&sandbox, "req -new -key ca.key -out ca.csr -subj /CN=ca");
+    issue(&sandbox, "leaf", "P-256", LEAF);
+    let (_server, host) = serve(&sandbox, "");
+    for (extensions, days, outcome) in [
+        ("basicConstraints=CA:TRUE\nkeyUsage=keyCertSign", 1, REACHED),
+        ("basicConstraints=CA:TRUE", 40_000, REACHED),
+        (
+            "basicConstraints=CA:TRUE",
+            -1,
+            "signed the server's has expired",
+        ),
+        (
+            "basicConstraints=CA:TRUE\nkeyUsage=digitalSignature",
+            1,
+            NO_CA,
+        ),
+        ("basicConstraints=critical,CA:FALSE", 1, NO_CA),
+        ("keyUsage=keyCertSign", 1, NO_CA),
+    ] {
+        sandbox.write("limits", extensions);
+        let words = "x509 -req -in ca.csr -signkey ca.key -extfile limits -out limited.crt";
+        openssl(&sandbox, &format!("{words} -days {days}"));
+        Run::of(&mut inspect(&sandbox, &host, "--ca-file limited.crt")).refused(outcome);
+        // A renewed certificate serves, with the old one left beside it.
+        let both = "--ca-file limited.crt --ca-file ca.crt";
+        Run::of(&mut inspect(&sandbox, &host, both)).refused(REACHED);
+    }
 }
 
 #[test]
 fn with_verification_off_any_certificate_will_do() {
     let sandbox = need!(with_ca("P-256"));
-    for (flags, fault) in [("", "certificate"), ("-extfile marked -days -1", "xpired")] {
+    for flags in ["", "-extfile marked -days -1"] {
         issue(&sandbox, "leaf", "P-521", flags);
+        // With no extensions, OpenSSL before 3.2 writes version 1.
+        let text = sandbox.run("openssl", "x509 -text -in leaf.cert").stdout;
+        let fault = match flags {
+            "" if text.contains("Version: 1") => "UnsupportedCertVersion",
+            "" => "not valid for name",
+            _ => "invalid peer certificate: Expired",
+        };
         let (_server, host) = serve(&sandbox, "");
-        Run::of(&mut inspect(
-            &sandbox,
-            &host,
-            "--ca-file ca.crt --ca-file leaf.cert",
-        ))
-        .refused(fault);
-        Run::of(&mut inspect(
-            &sandbox,
-            &host,
-            &format!("--insecure-registry {host}"),
-        ))
-        .refused(REACHED);
+        let run = |flags: &str| Run::of(&mut inspect(&sandbox, &host, flags));
+        run("--ca-file ca.crt --ca-file leaf.cert").refused(fault);
+        run(&format!("--insecure-registry {host}")).refused(REACHED);
     }
+}
+
+#[test]
+fn a_ca_is_read_however_it_was_saved() {
+    let sandbox = need!(with_ca("P-256"));
+    issue(&sandbox, "leaf", "P-256", LEAF);
+    let (_server, host) = serve(&sandbox, "");
+    let pem = fs::read_to_string(sandbox.path("ca.crt")).unwrap();
+    let windows = format!("\u{feff}{}", pem.replace('\n', "\r\n"));
+    for saved in [
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("{}{windows}", windows.replace("MII", "###")).into_bytes(),
+        windows.into_bytes(),
+        format!("  {}", pem.replace('\n', " \n  ")).into_bytes(),
+        pem.replace('\n', "\r").into_bytes(),
+        pem.replace('\n', " ").into_bytes(),
+        pem.trim().replace('\n', "\\n").into_bytes(),
+    ] {
+        sandbox.write("saved.crt", saved);
+        Run::of(&mut inspect(&sandbox, &host, "--ca-file saved.crt")).refused(REACHED);
+    }
+    openssl(&sandbox, "x509 -in ca.crt -outform DER -out saved.crt");
+    Run::of(&mut inspect(&sandbox, &host, "--ca-file saved.crt"))
+        .refused("saved.crt: not a PEM certificate; it may be DER");
+}
+
+/// No test can have a certificate from one of them, but a forgery shows that its key is known.
+#[test]
+fn mozillas_authorities_serve_where_the_system_has_none() {
+    need!(root());
+    let sandbox = need!(with_ca("P-256"));
+    let name = "[name]\nC=US\nO=Internet Security Research Group\nCN=ISRG Root X2";
+    sandbox.write(
+        "forged",
+        format!("[req]\nprompt=no\nstring_mask=default\ndistinguished_name=name\n{name}"),
+    );
+    openssl(
+        &sandbox,
+        &format!(
+            "req -x509 {} -keyout ca.key -out ca.crt -config forged",
+            key("P-384")
+        ),
+    );
+    issue(&sandbox, "leaf", "P-256", LEAF);
+    let (_server, host) = serve(&sandbox, "");
+    let hide =
+        "for it in /etc/ssl /etc/pki; do [ ! -d $it ] || mount -t tmpfs none $it || exit; done";
+    sandbox.write("bare", format!("{hide}\nexec \"$@\""));
+    let mut command = sandbox.command("unshare", "--mount sh bare");
+    command.args([PROGRAM, "inspect", &format!("{host}/app:v1")]);
+    Run::of(&mut command).refused("BadSignature");
+    Run::of(command.env("SSL_CERT_DIR", "v2")).refused("UnknownIssuer");
 }
 
 #[test]
@@ -169,7 +255,8 @@ fn the_rebaser_keeps_a_client_key_and_a_ca_that_only_root_can_read() {
     let words = format!("-uid 1000 -gid 1000 -run-image {host}/app:v1 {host}/app:v1");
     let mut rebaser = sandbox.command(sandbox.path("rebaser"), &words);
     rebaser.envs([("CNB_PLATFORM_API", "0.15"), ("SSL_CERT_FILE", "ca.crt")]);
-    Run::of(&mut rebaser).says(REACHED);
+    let run = Run::of(&mut rebaser).says(REACHED);
+    assert!(!run.stderr.contains("TLS"), "{run:#?}");
 }
 
 /// Whether the client says these bytes next. If so, it gets the answer.

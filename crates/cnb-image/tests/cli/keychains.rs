@@ -224,3 +224,74 @@ fn the_rebaser_keeps_logins_that_only_root_can_get() {
         assert_ne!(registry.digest("app:v1"), Some(old));
     }
 }
+
+#[test]
+fn a_helpers_reason_is_shown_and_a_silent_one_is_given_up() {
+    let registry = need!(registry_with("app:v1"));
+    let (proxy, sandbox) = (password_proxy(&registry), Sandbox::new());
+    sandbox.write(
+        "docker/config.json",
+        json!({"credsStore": "corp "}).to_string(),
+    );
+    let inspect = |script: &str| {
+        install_helper(&sandbox, "corp", script);
+        sandbox.cnb_command(&format!("inspect {}/app:v1", proxy.host))
+    };
+    for script in [
+        "echo it has expired >&2; exit 1",
+        "echo it has expired; exit 1",
+    ] {
+        Run::of(&mut inspect(script)).refused("docker-credential-corp failed: it has expired");
+    }
+    // An agent that keeps the helper's pipes is not waited for. It ends with this test's folder.
+    let answer = json!({"Username": "ci", "Secret": format!("{PASSWORD}\n")});
+    let agent = "while [ -d bin ]; do sleep 1; done &";
+    Run::of(&mut inspect(&format!("{agent}\nprintf %s '{answer}'"))).ok();
+    let mut silent = inspect("echo >>calls; exec sleep 600");
+    Run::of(silent.env("CNB_REGISTRY_TIMEOUT", "3"))
+        .refused("docker-credential-corp did not answer within 3 s");
+    assert_eq!(fs::read(sandbox.path("calls")).unwrap(), b"\n");
+}
+
+#[test]
+fn a_line_end_in_a_password_is_dropped_and_a_blank_is_pointed_out() {
+    let registry = need!(registry_with("app:v1"));
+    let (proxy, sandbox) = (password_proxy(&registry), Sandbox::new());
+    let inspect = |ending: &str| {
+        log_in(&sandbox, &proxy.host, &format!("{PASSWORD}{ending}"));
+        sandbox.cnb(&format!("inspect {}/app:v1", proxy.host))
+    };
+    inspect("\r\n").ok();
+    inspect(" \r\n").refused("the password starts or ends with white space");
+}
+
+#[test]
+fn a_helper_that_runs_as_another_user_gets_no_secret_of_the_environment() {
+    need!(root());
+    let registry = need!(registry_with("app:v1"));
+    let (proxy, sandbox) = (password_proxy(&registry), Sandbox::new());
+    sandbox.link("rebaser", PROGRAM);
+    sandbox.write(
+        "docker/config.json",
+        json!({"credsStore": "env"}).to_string(),
+    );
+    install_helper(
+        &sandbox,
+        "env",
+        r#"echo "$AWS_PROFILE $AWS_SECRET_ACCESS_KEY" >"seen-by-$(id -u)""#,
+    );
+    fs::set_permissions(sandbox.path("."), fs::Permissions::from_mode(0o777)).unwrap();
+    let mut rebaser = sandbox.command(
+        sandbox.path("rebaser"),
+        &format!("-uid 1000 -gid 1000 {}/app:v1", proxy.host),
+    );
+    rebaser.envs([
+        ("CNB_PLATFORM_API", "0.15"),
+        ("AWS_PROFILE", "ci"),
+        ("AWS_SECRET_ACCESS_KEY", "key"),
+    ]);
+    Run::of(&mut rebaser).says("docker-credential-env did not answer in JSON");
+    let seen =
+        ["seen-by-0", "seen-by-1000"].map(|it| fs::read_to_string(sandbox.path(it)).unwrap());
+    assert_eq!(seen, ["ci key\n", "ci \n"]);
+}

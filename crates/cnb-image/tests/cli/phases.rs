@@ -1,49 +1,29 @@
 //! The calls that only the build phases make, on the same registry and proxies as the rest.
 
+mod build;
+mod uploads;
+
 use std::sync::Mutex;
 
 use cnb_oci::blob::{Blob, Origin};
-use cnb_oci::image::config::Platform;
+use cnb_oci::config::Platform;
 use cnb_oci::image::encode::encode;
 use cnb_oci::image::tree::Tree;
 use cnb_oci::layout::Layout;
-use cnb_oci::place::Reference;
-use cnb_oci::registry::{Registries, Repository};
+use cnb_oci::registry::Registries;
 use cnb_oci::{Error, threads};
 use serde_json::json;
 
+use self::build::Build;
 use crate::indexes::{load_index, save_index};
 use crate::support::http::Message;
 use crate::support::image::{Image, blob_path, digest_of, read_json};
-use crate::support::logins::{PASSWORD, basic, has_password};
+use crate::support::logins::{PASSWORD, has_password};
 use crate::support::need;
 use crate::support::proxy::{Proxy, count};
 use crate::support::registry::Registry;
 use crate::support::relay::Relay;
 use crate::support::sandbox::{Sandbox, closed_port, wait_until};
-
-/// One run. It has a login for the host, so that the user's own files are not looked at.
-struct Build(Registries, String);
-
-impl Build {
-    fn at(host: &str) -> Self {
-        let logins = json!({host: format!("Basic {}", basic(PASSWORD))}).to_string();
-        Self(
-            Registries::for_lifecycle(&[], Some(&logins)).unwrap(),
-            host.to_owned(),
-        )
-    }
-
-    fn open(&self, name: &str) -> (Repository, Reference) {
-        let reference = Reference::parse(&format!("{}/{name}", self.1)).unwrap();
-        (self.0.repository(&reference).unwrap(), reference)
-    }
-
-    fn read(&self, name: &str, cpu: &str) -> Result<Option<cnb_oci::image::Image>, Error> {
-        let (repository, reference) = self.open(name);
-        repository.read_for(&reference, &Platform::linux(cpu))
-    }
-}
 
 #[test]
 fn bad_json_in_the_variable_is_refused_without_its_text() {
@@ -122,44 +102,12 @@ fn one_connection_serves_one_request_after_another() {
     let relay = Relay::new(move |_| Some(host.clone()));
     let build = Build::at(&relay.host);
     build.read("app:v1", "amd64").unwrap().unwrap();
-    let after_greeting = relay.connections();
+    let after_ping = relay.connections();
     for _ in 0..5 {
         assert!(build.read("app:absent", "amd64").unwrap().is_none());
         build.read("app:v1", "amd64").unwrap().unwrap();
     }
-    assert_eq!(relay.connections(), after_greeting);
-}
-
-#[test]
-fn a_blob_of_the_previous_image_costs_no_request_until_the_registry_misses_it() {
-    let registry = need!(Registry::start());
-    let (original, sandbox) = (Image::named("app-p0.15"), Sandbox::with_app("app-p0.15"));
-    registry.push("elsewhere:v1", &original);
-    // The repository seems to have the image, but has none of its blobs.
-    let proxy = Proxy::new(&registry, |request, forward| {
-        let mut request = request.clone();
-        if request.is("GET", "") {
-            request.line = request.line.replace("/app/", "/elsewhere/");
-        }
-        forward(&request)
-    });
-    let build = Build::at(&proxy.host);
-    build.read("app:v1", "amd64").unwrap().unwrap();
-    proxy.take_log();
-    let (path, tag) = (&sandbox.path("app"), None);
-    let image = Layout { path, tag }
-        .read_for(&Platform::linux("amd64"))
-        .unwrap()
-        .unwrap();
-    let encoded = encode(&Tree::Image(Box::new(image)), None).unwrap();
-    let repository = build.open("app").0;
-    repository.upload(&encoded).unwrap();
-    assert!(proxy.take_log().is_empty());
-    assert!(!repository.holds(&encoded.blobs[0]).unwrap());
-    repository.provide(&encoded.blobs[0]).unwrap();
-    assert!(repository.holds(&encoded.blobs[0]).unwrap());
-    repository.tag("v2", &encoded.root).unwrap();
-    assert!(registry.pull("app:v2").blobs == original.blobs);
+    assert_eq!(relay.connections(), after_ping);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Token services and redirects: what is asked for, and which hop gets which login.
 
+mod confinement;
+
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use serde_json::json;
@@ -233,7 +235,7 @@ fn a_registry_that_we_are_sent_on_to_gets_no_login_but_its_own() {
 }
 
 #[test]
-fn the_challenge_of_a_redirected_greeting_is_not_the_first_registrys() {
+fn the_challenge_of_a_redirected_ping_is_not_the_first_registrys() {
     let (registry, sandbox) = need!(set_up());
     let second = guarded(&registry, "", |_| token("good"));
     let host = second.host.clone();

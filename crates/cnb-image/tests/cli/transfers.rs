@@ -213,3 +213,24 @@ fn plain_requests_are_handed_to_the_proxy_with_their_whole_url() {
         );
     }
 }
+
+#[test]
+fn a_blob_that_the_registry_keeps_failing_to_serve_is_not_called_damaged() {
+    let (registry, sandbox, image, _) = need!(set_up());
+    let config = image.manifest["config"]["digest"]
+        .as_str()
+        .unwrap()
+        .to_owned();
+    let proxy = Proxy::new(&registry, move |request, forward| {
+        if request.is("GET", "/blobs/") && !request.is("GET", &config) {
+            return Some(Message::response(503));
+        }
+        forward(request)
+    });
+    let run = sandbox.swap(&format!("{}/app:v1", proxy.host));
+    let told = run.refused("").stderr;
+    assert!(
+        told.contains("/app:v1: GET ") && told.ends_with(": 503 Service Unavailable\n"),
+        "{told}"
+    );
+}

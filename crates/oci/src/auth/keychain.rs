@@ -15,9 +15,9 @@ use super::helper::Caller;
 use super::{docker_config, helper};
 use crate::error::{Error, Result};
 use crate::json;
-use crate::memo::lock;
 use crate::net::settings::{Conventions, Names};
 use crate::reference::canonical_host;
+use crate::sync::lock;
 
 pub(crate) struct Keychain {
     conventions: Conventions,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Mutex;
 
-use crate::memo::lock;
+use crate::sync::lock;
 
 /// From where an address can be reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,11 +97,19 @@ fn loose_v4(host: &str) -> Option<IpAddr> {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("refused: {registry} points to {target}, which is a {scope} address")]
+#[error(
+    "{}{registry} points to {target}, which is a {scope} address",
+    Self::LEAD
+)]
 pub(crate) struct Forbidden {
     registry: String,
     target: String,
     scope: Scope,
+}
+
+impl Forbidden {
+    /// How its message starts.
+    pub(crate) const LEAD: &str = "not followed: ";
 }
 
 /// Where the requests for one registry may go. Any host but its own is one that the other side chose.

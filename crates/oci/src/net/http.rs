@@ -2,6 +2,7 @@
 
 mod client;
 mod failure;
+mod no_lookup;
 mod proxy;
 mod request;
 mod response;

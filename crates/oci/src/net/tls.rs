@@ -4,6 +4,7 @@ mod authorities;
 mod certificate;
 mod curves;
 mod identity;
+mod pem;
 mod pool;
 mod verifier;
 

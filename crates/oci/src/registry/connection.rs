@@ -12,12 +12,12 @@ use super::retry::retry;
 use super::scheme::Schemes;
 use crate::auth::keychain::Keychain;
 use crate::error::{Error, Result};
-use crate::memo::Memo;
 use crate::net::address::{Policy, Scope};
 use crate::net::http::{Client, Origin, Request, Response, StatusCode, Waits};
 use crate::net::settings::Conventions;
 use crate::net::tls::Trust;
 use crate::reference::{DOCKER_HUB, without_port};
+use crate::sync::OnceMap;
 
 pub(super) struct Connection {
     pub(super) host: String,
@@ -28,11 +28,11 @@ pub(super) struct Connection {
     insecure: Arc<Insecure>,
     schemes: Schemes,
     candidates: Vec<Origin>,
-    origin: Memo<(), Origin>,
+    origin: OnceMap<(), Origin>,
     pings_under_way: AtomicUsize,
     health: Health,
     authorizer: Authorizer,
-    third_parties: Memo<Origin, Arc<Authorizer>>,
+    third_parties: OnceMap<Origin, Arc<Authorizer>>,
     tls_problem: Option<String>,
 }
 
@@ -91,10 +91,10 @@ impl Connection {
             insecure,
             schemes,
             candidates,
-            origin: Memo::default(),
+            origin: OnceMap::default(),
             pings_under_way: AtomicUsize::new(0),
             health: Health::new(host, workload.rest_factor()),
-            third_parties: Memo::default(),
+            third_parties: OnceMap::default(),
             tls_problem: tls.problem,
         })
     }

@@ -7,9 +7,10 @@ use std::time::Duration;
 use super::retry;
 use super::upload::OCTETS;
 use crate::blob::{Blob, Repository};
-use crate::digest::{Digest, Hashing, wrong_size};
+use crate::digest::{Digest, Hashing};
 use crate::error::{Error, Result};
 use crate::net::http::{Body, Method, Request, Url};
+use crate::verify::wrong_size;
 
 const CANCEL_WAIT: Duration = Duration::from_secs(2);
 /// Sending a blob up to this size takes no longer than asking whether it is needed.

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use crate::error::{Error, Result};
-use crate::memo::lock;
+use crate::sync::lock;
 
 pub(super) struct Health {
     host: String,

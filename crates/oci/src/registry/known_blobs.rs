@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::blob::{Blob, Origin};
 use crate::digest::Digest;
 use crate::error::Result;
-use crate::memo::{Memo, lock};
+use crate::sync::{OnceMap, lock};
 
 /// For how long the registry's word that it has a blob is fresh.
 const RECENT: Duration = Duration::from_secs(10);
@@ -26,7 +26,7 @@ pub(super) enum Evidence {
 #[derive(Default)]
 pub(super) struct KnownBlobs {
     /// By repository and digest.
-    placed: Memo<(String, Digest), ()>,
+    placed: OnceMap<(String, Digest), ()>,
     /// A repository to mount each blob from. It is locked while the blob is first uploaded.
     homes: Mutex<HashMap<Digest, Arc<Mutex<Option<String>>>>>,
     /// By repository and digest.

@@ -3,12 +3,13 @@
 use super::repository::Attempt;
 use super::retry;
 use crate::blob::{Blob, Origin, Repository};
+use crate::config::Platform;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::image::config::Platform;
+use crate::image::Image;
 use crate::image::tree::{Store, Tree};
-use crate::image::{Image, media};
 use crate::json;
+use crate::manifest::media;
 use crate::net::http::{Method, Response, StatusCode};
 use crate::reference::Reference;
 use crate::threads::join;
@@ -33,7 +34,7 @@ impl Repository {
         let image = Tree::load_image(self, &manifest, platform)?;
         if let Some(image) = &image {
             let layers = image.layers.iter();
-            let held = layers.filter(|layer| json::list(&layer.descriptor, &["urls"]).is_empty());
+            let held = layers.filter(|layer| !layer.is_foreign());
             for blob in held.map(|layer| &layer.blob).chain([&image.config_blob()]) {
                 self.registry().known_blobs.seen(&self.name, &blob.digest);
             }

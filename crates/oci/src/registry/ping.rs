@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::auth::Challenge;
 use super::retry;
 use crate::error::{Error, Result};
+use crate::net::address::Forbidden;
 use crate::net::http::{Client, Method, Origin, Request, StatusCode};
 
 /// Go's. Without the race, a port whose packets are dropped would cost each phase a time-out.
@@ -60,6 +61,10 @@ pub(super) fn first_to_answer(
         None
     };
     for (at, origin) in candidates.iter().enumerate() {
+        if at > 0 {
+            // A server that makes one handshake at a time would wait on them for ever.
+            client.stop_connecting_ahead();
+        }
         let (client, origin, sender) = (client.clone(), origin.clone(), sender.clone());
         let racer = move || drop(sender.send(ping(&client, &origin)));
         // The loser is not waited for. It ends within its time-outs.
@@ -79,9 +84,10 @@ pub(super) fn first_to_answer(
     if let Some(answer) = results.iter().find_map(settle) {
         return Ok(answer);
     }
-    // A bad certificate is the real fault. Otherwise, prefer one that another attempt may cure.
+    // A bad certificate or redirect is the real fault. Otherwise, prefer one that another attempt may cure.
     let rank = |error: &Error| match error {
         Error::Registry { problem, .. } if problem.contains("certificate") => 0,
+        Error::Registry { problem, .. } if problem.starts_with(Forbidden::LEAD) => 0,
         Error::Transient { .. } => 1,
         Error::Unreachable { .. } => 2,
         Error::Registry { problem, .. } if problem.starts_with("TLS") => 3,

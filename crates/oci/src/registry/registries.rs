@@ -13,17 +13,17 @@ use crate::auth::cloud::Clouds;
 use crate::auth::keychain::Keychain;
 use crate::blob::Repository;
 use crate::error::Result;
-use crate::memo::Memo;
 use crate::net::http::Waits;
 use crate::net::tls::Trust;
 use crate::reference::Reference;
+use crate::sync::OnceMap;
 
 /// The connections of one run, made when first needed and shared between threads.
 pub struct Registries {
     options: Options,
     trust: Arc<Trust>,
     keychain: Arc<Keychain>,
-    by_host: Memo<String, Arc<Registry>>,
+    by_host: OnceMap<String, Arc<Registry>>,
 }
 
 impl Registries {
@@ -46,7 +46,7 @@ impl Registries {
                 options.auth_headers.clone(),
                 clouds,
             )),
-            by_host: Memo::default(),
+            by_host: OnceMap::default(),
             options,
         }
     }
@@ -99,7 +99,7 @@ impl Registries {
             Ok(Arc::new(Registry {
                 connection: Connection::new(host, &self.options, &self.trust, keychain)?,
                 known_blobs: KnownBlobs::default(),
-                manifest_locks: Memo::default(),
+                manifest_locks: OnceMap::default(),
             }))
         })
     }

@@ -8,14 +8,14 @@ use super::connection::Connection;
 use super::known_blobs::KnownBlobs;
 use crate::blob::Repository;
 use crate::error::Result;
-use crate::memo::Memo;
 use crate::net::http::{Method, Origin, Request, Response};
+use crate::sync::OnceMap;
 
 pub(super) struct Registry {
     pub(super) connection: Connection,
     pub(super) known_blobs: KnownBlobs,
     /// By repository. Quay, for one, refuses one of two manifests that arrive together.
-    pub(super) manifest_locks: Memo<String, Arc<Mutex<()>>>,
+    pub(super) manifest_locks: OnceMap<String, Arc<Mutex<()>>>,
 }
 
 /// One try at a request or a series of them.

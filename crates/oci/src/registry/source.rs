@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 
 use crate::blob::{Blob, Origin};
-use crate::digest::wrong_size;
 use crate::error::{Error, Result};
+use crate::verify::wrong_size;
 
 /// It keeps its own error, which ureq would report as the connection's.
 pub(super) struct Source<'a> {

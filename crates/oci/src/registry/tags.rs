@@ -1,19 +1,17 @@
 //! Writing manifests and moving tags.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::sync::Arc;
-
-use serde_json::Value;
 
 use super::retry;
 use crate::blob::{Blob, Repository};
 use crate::digest::Digest;
 use crate::error::Result;
 use crate::image::encode::{Encoded, Manifest};
-use crate::json;
 use crate::limits;
-use crate::memo::lock;
+use crate::manifest::{Descriptor, Document};
 use crate::net::http::{Body, Method, StatusCode};
+use crate::sync::lock;
 use crate::threads::try_map;
 
 /// What a manifest refers to, and how many requests for that may be under way.
@@ -79,7 +77,7 @@ impl Repository {
     }
 
     pub(crate) fn move_tag(&self, tag: &str, manifest: &Manifest, parts: Parts) -> Result<()> {
-        let document = json::parse_object(
+        let document = Document::parse(
             &manifest.blob.read(limits::MANIFEST, "manifest")?,
             "manifest",
         )?;
@@ -135,8 +133,11 @@ impl Repository {
 
     /// Sends again what a manifest refers to and the registry lacks, or is `doubted` to have.
     fn mend(&self, manifest: &[u8], parts: Parts, doubted: &[Digest]) -> Result<Vec<Missing>> {
-        let document = json::parse_object(manifest, "manifest")?;
-        let listed = digests(json::list(&document, &["manifests"]).iter());
+        let document = Document::parse(manifest, "manifest")?;
+        let listed = match &document {
+            Document::Index(index) => digests(index.manifests.iter()),
+            Document::Manifest(_) => Vec::new(),
+        };
         let mut missing = Vec::new();
         for child in parts
             .children
@@ -164,17 +165,18 @@ impl Repository {
     }
 }
 
-fn blobs_of(manifest: &json::Object) -> Vec<Digest> {
-    digests(
-        json::list(manifest, &["layers"])
-            .iter()
-            .chain(manifest.get("config")),
-    )
+fn blobs_of(document: &Document) -> Vec<Digest> {
+    match document {
+        Document::Manifest(manifest) => digests(manifest.layers.iter().chain([&manifest.config])),
+        Document::Index(_) => Vec::new(),
+    }
 }
 
 /// Each once, without those that are fetched from URLs.
-fn digests<'a>(descriptors: impl Iterator<Item = &'a Value>) -> Vec<Digest> {
-    let held = descriptors.filter(|it| it["urls"].as_array().is_none_or(Vec::is_empty));
-    let texts: BTreeSet<_> = held.filter_map(|it| it["digest"].as_str()).collect();
-    texts.into_iter().filter_map(Digest::parse).collect()
+fn digests<'a>(descriptors: impl Iterator<Item = &'a Descriptor>) -> Vec<Digest> {
+    let mut seen = HashSet::new();
+    let held = descriptors
+        .filter(|it| it.urls().is_empty())
+        .flat_map(Descriptor::digest);
+    held.filter(|digest| seen.insert(digest.clone())).collect()
 }

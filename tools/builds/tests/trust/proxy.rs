@@ -90,7 +90,7 @@ impl Proxy {
 
     fn serve(&self, mut client: &TcpStream) -> io::Result<()> {
         let mut request = BufReader::new(client);
-        // A client may try TLS first, whose greeting starts with no letter.
+        // A client may try TLS first, whose first record starts with no letter.
         if !request
             .fill_buf()?
             .first()
@@ -119,6 +119,14 @@ impl Proxy {
         };
         let mut body = Vec::new();
         request.by_ref().take(sent).read_to_end(&mut body)?;
+        let is_chunked = head.to_lowercase().contains("transfer-encoding: chunked");
+        if is_chunked {
+            body = read_chunks(&mut request)?;
+        }
+        let length = length.max(body.len() as u64);
+        if is_chunked && fault == Some(Fault::CutRequest) {
+            body.truncate(body.len() / 2);
+        }
         if let Some(Fault::Status(status)) = fault {
             let headers = "Retry-After: 0\r\nContent-Length: 0\r\nConnection: close";
             return write!(client, "HTTP/1.1 {status} Fault\r\n{headers}\r\n\r\n");
@@ -139,6 +147,21 @@ impl Proxy {
                 io::copy(&mut request, &mut io::sink()).map(drop)
             }
             Some(_) => Ok(()),
+        }
+    }
+}
+
+/// A chunked body, as it came.
+fn read_chunks(request: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let mut body = Vec::new();
+    loop {
+        let mut line = String::new();
+        request.read_line(&mut line)?;
+        let size = u64::from_str_radix(line.trim(), 16).map_err(io::Error::other)?;
+        body.extend(line.as_bytes());
+        request.take(size + 2).read_to_end(&mut body)?;
+        if size == 0 {
+            return Ok(body);
         }
     }
 }

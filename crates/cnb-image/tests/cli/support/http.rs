@@ -1,4 +1,4 @@
-//! Just enough HTTP for a proxy that can misbehave: one message a connection, bodies by length.
+//! Just enough HTTP for a proxy that can misbehave: one message a connection, bodies held whole.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -72,6 +72,9 @@ impl Message {
         } else if let Some(length) = message.header("content-length") {
             message.body = vec![0; length.parse().unwrap()];
             reader.read_exact(&mut message.body)?;
+        } else if message.header("transfer-encoding").is_some() {
+            message.headers.retain(|it| it.0 != "transfer-encoding");
+            message = message.with_body(read_chunks(&mut reader)?);
         }
         Ok(message)
     }
@@ -99,5 +102,20 @@ impl Message {
         let mut response = Self::read(&stream)?;
         response.line = response.line.replace("HTTP/1.0", "HTTP/1.1");
         Ok(response)
+    }
+}
+
+fn read_chunks(reader: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let mut body = Vec::new();
+    loop {
+        let mut line = String::new();
+        reader.read_line(&mut line)?;
+        let size = usize::from_str_radix(line.trim(), 16).map_err(io::Error::other)?;
+        let mut chunk = vec![0; size + 2];
+        reader.read_exact(&mut chunk)?;
+        if size == 0 {
+            return Ok(body);
+        }
+        body.extend(&chunk[..size]);
     }
 }

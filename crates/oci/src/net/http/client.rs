@@ -9,6 +9,7 @@ use ureq::http::{self, HeaderValue};
 use ureq::{Agent, SendBody};
 
 use super::failure;
+use super::no_lookup::NoLookup;
 use super::proxy::Proxies;
 use super::request::{Body, Request};
 use super::response::Response;
@@ -17,7 +18,6 @@ use super::url::Origin;
 use super::waits::Waits;
 use crate::error::Result;
 use crate::net::address::Policy;
-use crate::net::no_lookup::NoLookup;
 use crate::net::settings::Names;
 
 const KEPT_CONNECTIONS: usize = 32;
@@ -93,6 +93,11 @@ impl Client {
     /// Opens a connection for a request that is about to be made. That request meets any failure.
     pub(crate) fn connect_ahead(&self, server: &Origin) {
         self.dialer.dial_ahead(server);
+    }
+
+    /// Closes those connections, and keeps no more.
+    pub(crate) fn stop_connecting_ahead(&self) {
+        self.dialer.drop_spares();
     }
 
     /// One request and its answer, whatever the status.
@@ -173,3 +178,6 @@ impl Client {
         (self.agent).run(configured.timeout_per_read(Some(first_byte)).build())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -24,10 +24,15 @@ pub(super) struct Proxies {
 impl Proxies {
     pub(super) fn from_environment() -> Self {
         let either = |name: &str| variables::text(name).or(variables::text(&name.to_lowercase()));
+        let exempt = either("NO_PROXY").unwrap_or_default();
+        Self::new(either("HTTP_PROXY"), either("HTTPS_PROXY"), &exempt)
+    }
+
+    pub(super) fn new(http: Option<String>, https: Option<String>, exempt: &str) -> Self {
         Self {
-            http: either("HTTP_PROXY"),
-            https: either("HTTPS_PROXY"),
-            exempt: either("NO_PROXY").unwrap_or_default().to_lowercase(),
+            http,
+            https,
+            exempt: exempt.to_lowercase(),
         }
     }
 

@@ -11,7 +11,7 @@ use nix::errno::Errno;
 use nix::sys::socket::{MsgFlags, Shutdown, recv, send, setsockopt, shutdown, sockopt};
 use nix::sys::time::{TimeVal, TimeValLike};
 
-use crate::memo::lock;
+use crate::sync::lock;
 
 /// What an address gets when others are left to try.
 const FIRST_CHOICE_WAIT: Duration = Duration::from_secs(2);

@@ -18,10 +18,10 @@ use super::socket::{Reached, Socket};
 use super::tunnel;
 use super::url::Origin;
 use super::waits::Waits;
-use crate::memo::lock;
+use crate::limits::CHUNK;
 use crate::net::address::Policy;
+use crate::sync::lock;
 
-const BUFFER: usize = 128 << 10;
 /// Servers soon hang up on a client that has said nothing.
 const SPARE_FOR: Duration = Duration::from_secs(3);
 
@@ -43,8 +43,8 @@ pub(crate) type Opener = Box<dyn Fn() -> io::Result<UnixStream> + Send + Sync>;
 pub(super) struct Dialer {
     route: Route,
     waits: Waits,
-    /// Connections that have carried nothing yet, and when each was made.
-    spare: Mutex<Vec<(Connection, Instant)>>,
+    /// Connections that have carried nothing yet, and when each was made, unless none are wanted.
+    spare: Mutex<Option<Vec<(Connection, Instant)>>>,
 }
 
 #[derive(Debug)]
@@ -146,18 +146,25 @@ impl Dialer {
         Self {
             route,
             waits,
-            spare: Mutex::default(),
+            spare: Mutex::new(Some(Vec::new())),
         }
     }
 
     pub(super) fn dial_ahead(&self, server: &Origin) {
-        if let Ok(connection) = self.dial(server.clone()) {
-            lock(&self.spare).push((connection, Instant::now()));
+        if let Ok(connection) = self.dial(server.clone())
+            && let Some(spare) = &mut *lock(&self.spare)
+        {
+            spare.push((connection, Instant::now()));
         }
+    }
+
+    pub(super) fn drop_spares(&self) {
+        *lock(&self.spare) = None;
     }
 
     fn take_spare(&self, server: &Origin) -> Option<Connection> {
         let mut spare = lock(&self.spare);
+        let spare = spare.as_mut()?;
         spare.retain(|(_, made)| made.elapsed() < SPARE_FOR);
         let at = spare.iter().position(|(it, _)| it.server == *server)?;
         let (connection, _) = spare.remove(at);
@@ -210,7 +217,7 @@ impl Connection {
         Self {
             stream,
             socket,
-            buffers: LazyBuffers::new(BUFFER, BUFFER),
+            buffers: LazyBuffers::new(CHUNK, CHUNK),
             server,
             relay: None,
             idle: waits.idle,

@@ -7,12 +7,12 @@ use std::sync::OnceLock;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 
+use super::pem;
 use super::pool::Pool;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::net::settings::Conventions;
 use crate::net::variables;
-use crate::text::without_bom;
 
 /// Where distributions keep them all in one file. The first that exists counts.
 const BUNDLES: [&str; 6] = [
@@ -102,11 +102,17 @@ pub(super) fn files_in(folder: &Path) -> Vec<PathBuf> {
 
 pub(super) fn read_certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
     let bytes = limits::read_file(path)?;
-    let text = without_bom(&bytes);
+    let text = pem::tidy(&bytes);
     // As in Go, one damaged block does not spoil a bundle.
     let found: Vec<_> = CertificateDer::pem_slice_iter(&text).flatten().collect();
     if found.is_empty() {
-        return Err(Error::malformed(path.display(), "not a PEM certificate"));
+        let problem = match bytes[..] {
+            [0x30, 0x81 | 0x82, ..] => {
+                "not a PEM certificate; it may be DER, which `openssl x509 -inform DER` converts"
+            }
+            _ => "not a PEM certificate",
+        };
+        return Err(Error::malformed(path.display(), problem));
     }
     Ok(found)
 }

@@ -12,9 +12,9 @@ use rustls::sign::CertifiedKey;
 
 use super::authorities::read_certificates;
 use super::curves::PROVIDER;
+use super::pem;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::without_bom;
 
 #[derive(Debug)]
 pub(super) struct Identities(pub(super) Vec<Arc<CertifiedKey>>);
@@ -22,7 +22,7 @@ pub(super) struct Identities(pub(super) Vec<Arc<CertifiedKey>>);
 pub(super) fn read(certificate: &Path, key: &Path) -> Result<Arc<CertifiedKey>> {
     let chain = read_certificates(certificate)?;
     let unusable = |problem| Error::malformed(key.display(), problem);
-    let der = PrivateKeyDer::from_pem_slice(&without_bom(&limits::read_file(key)?))
+    let der = PrivateKeyDer::from_pem_slice(&pem::tidy(&limits::read_file(key)?))
         .map_err(|_| unusable("not an unencrypted PEM key"))?;
     let signer = (PROVIDER.key_provider.load_private_key(der))
         .map_err(|_| unusable("not an RSA (2048 to 4096 bits), P-256, P-384 or Ed25519 key"))?;

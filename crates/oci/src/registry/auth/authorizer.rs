@@ -11,10 +11,10 @@ use super::token;
 use super::token_cache::{Context, TokenCache};
 use crate::auth::keychain::{Found, Keychain};
 use crate::error::{Error, Result};
-use crate::memo::lock;
 use crate::net::http::{Client, Origin, Request, Response, StatusCode};
 use crate::reference::canonical_host;
 use crate::registry::retry;
+use crate::sync::lock;
 
 /// Enough for a challenge, a wider scope, two expired tokens and two changes of login.
 const MOST_ROUNDS: usize = 7;

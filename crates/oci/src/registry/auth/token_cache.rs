@@ -9,8 +9,8 @@ use super::plain_http::Insecure;
 use super::token::{Service, Token};
 use crate::auth::keychain::Credential;
 use crate::error::{Error, Result};
-use crate::memo::lock;
 use crate::net::http::{Client, Origin};
+use crate::sync::lock;
 
 /// More than any request needs. It bounds what a server can make us keep.
 const MOST_SCOPES: usize = 16;

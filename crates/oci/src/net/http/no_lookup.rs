@@ -7,7 +7,7 @@ use ureq::unversioned::transport::NextTimeout;
 
 /// Leaves a URL's host to the dialer: a daemon's is no address, and only a proxy may know a registry's.
 #[derive(Debug)]
-pub(crate) struct NoLookup;
+pub(super) struct NoLookup;
 
 impl Resolver for NoLookup {
     fn resolve(
