@@ -114,7 +114,10 @@ impl World {
         self.run("openssl", &words);
         let certificate = CertificateDer::from_pem_file(self.path("server.crt")).unwrap();
         let key = PrivateKeyDer::from_pem_file(self.path("server.key")).unwrap();
-        let config = ServerConfig::builder().with_no_client_auth();
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let config =
+            ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
+        let config = config.unwrap().with_no_client_auth();
         Arc::new(config.with_single_cert(vec![certificate], key).unwrap())
     }
 
