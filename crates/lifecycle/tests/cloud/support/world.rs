@@ -114,6 +114,8 @@ impl World {
         self.run("openssl", &words);
         let certificate = CertificateDer::from_pem_file(self.path("server.crt")).unwrap();
         let key = PrivateKeyDer::from_pem_file(self.path("server.key")).unwrap();
+        // For its lack of post-quantum algorithms, which a mock does not need.
+        #[allow(deprecated)]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let config =
             ServerConfig::builder_with_provider(provider).with_safe_default_protocol_versions();
