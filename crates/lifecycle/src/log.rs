@@ -1,5 +1,6 @@
 //! Go's log lines. Progress and warnings go to stdout, as Go's do, and errors to stderr.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -85,6 +86,10 @@ pub(crate) fn say(level: Level, message: impl Display) {
     if !shows(level) {
         return;
     }
+    if HELD.with_borrow(Option::is_some) {
+        let line = (level, message.to_string());
+        return HELD.with_borrow_mut(|held| held.get_or_insert_default().push(line));
+    }
     match level {
         Level::Debug | Level::Info => write_line(io::stdout(), "", message),
         Level::Warn if WARNS_ON_STDERR.get().is_some() => {
@@ -94,6 +99,24 @@ pub(crate) fn say(level: Level, message: impl Display) {
         Level::Error | Level::Fatal => {
             write_line(io::stderr(), &painted("31;1", "ERROR: "), message);
         }
+    }
+}
+
+thread_local! {
+    static HELD: RefCell<Option<Vec<(Level, String)>>> = const { RefCell::new(None) };
+}
+
+/// Does work before its turn in the log. The result prints what this thread said meanwhile, and
+/// gives what the work gave.
+pub(crate) fn hold<T, W: FnOnce() -> T>(work: W) -> impl FnOnce() -> T + use<T, W> {
+    HELD.set(Some(Vec::new()));
+    let result = work();
+    let lines = HELD.take().unwrap_or_default();
+    move || {
+        for (level, line) in lines {
+            say(level, line);
+        }
+        result
     }
 }
 

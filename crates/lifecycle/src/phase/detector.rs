@@ -63,9 +63,18 @@ pub(crate) fn run(inputs: &Inputs) -> Result<()> {
 
 /// The phase in the creator, which cannot extend the images that it runs in and on.
 pub(crate) fn detect(inputs: &Inputs, analyzed: &Analyzed) -> Result<(Group, Plan)> {
+    conclude(inputs, choose(inputs, analyzed)?)
+}
+
+/// The first half of [`detect`], which writes nothing. Of `analyzed` it needs only the target.
+pub(crate) fn choose(inputs: &Inputs, analyzed: &Analyzed) -> Result<(Group, Plan)> {
     let mut detector = Detector::new(inputs, analyzed);
     let order = detector.read_order()?;
-    let (group, plan) = detector.choose(&order)?;
+    detector.choose(&order)
+}
+
+/// The second half of [`detect`].
+pub(crate) fn conclude(inputs: &Inputs, (group, plan): (Group, Plan)) -> Result<(Group, Plan)> {
     if inputs.api.creator_writes_group_and_plan() {
         write(inputs, &group, &plan)?;
     }
