@@ -3,7 +3,6 @@
 mod destination;
 mod manifests;
 
-use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::{Arc, Once, OnceLock};
 
@@ -86,11 +85,6 @@ impl Daemon {
             launch_cache: launch_cache.map(Arc::new),
             base: OnceLock::new(),
         })
-    }
-
-    /// The group that could let a buildpack open the socket itself.
-    pub(crate) fn socket_group(&self) -> Option<u32> {
-        Some(self.socket.as_ref()?.metadata().ok()?.gid())
     }
 
     /// Who may open the socket, if the daemon has one.
