@@ -1,6 +1,7 @@
 //! HTTP over ureq, one hop at a time: whoever follows a redirect decides what the next hop gets.
 
 mod client;
+mod dialer;
 mod failure;
 mod no_lookup;
 mod proxy;

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::net::address::Forbidden;
 use crate::net::http::{Client, Method, Origin, Request, StatusCode};
 
-/// Go's. Without the race, a port whose packets are dropped would cost each phase a time-out.
+/// Go's. Without the race, a port whose packets are dropped would cost each run a time-out.
 const HEAD_START: Duration = Duration::from_millis(300);
 
 pub(super) struct Ping {

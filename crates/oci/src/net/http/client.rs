@@ -8,12 +8,12 @@ use rustls::ClientConfig;
 use ureq::http::{self, HeaderValue};
 use ureq::{Agent, SendBody};
 
+use super::dialer::{Dialer, Network, NotConnected, Opener, Route, Shared};
 use super::failure;
 use super::no_lookup::NoLookup;
 use super::proxy::Proxies;
 use super::request::{Body, Request};
 use super::response::Response;
-use super::transport::{Dialer, Network, NotConnected, Opener, Route, Shared};
 use super::url::Origin;
 use super::waits::Waits;
 use crate::error::Result;

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 
 use rustls::{AlertDescription as Alert, CertificateError};
 
-use super::transport::NotConnected;
+use super::dialer::NotConnected;
 use crate::error::Error;
 use crate::net::address::Forbidden;
 use crate::net::settings::Names;
