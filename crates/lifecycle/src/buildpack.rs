@@ -20,7 +20,6 @@ pub(crate) use self::layers_dir::{Layer, LayersDir};
 use crate::error::{Code, Context, Error, Result};
 use crate::files;
 use crate::inputs::deprecation;
-pub(crate) use crate::system::folder::remove_all;
 
 pub(crate) fn read_group(path: &Path) -> Result<Group> {
     files::read_checked(path).map_err(|error| {

@@ -30,12 +30,6 @@ impl From<Phase> for platform::Phase {
     }
 }
 
-impl PartialEq<Phase> for platform::Phase {
-    fn eq(&self, old: &Phase) -> bool {
-        *self == Self::from(*old)
-    }
-}
-
 impl PlatformApi {
     #[doc(hidden)]
     pub fn has_flag(self, phase: Phase, flag: &str) -> bool {

@@ -135,7 +135,11 @@ impl Program {
         }
         let line = String::from_utf8_lossy(line.strip_prefix(b"#!")?);
         if line.contains('\r') {
-            let ends = if line.ends_with('\r') { "CRLF" } else { "CR" };
+            let ends = if line.trim_end().contains('\r') {
+                "CR"
+            } else {
+                "CRLF"
+            };
             return Some(format!("{path} has {ends} line ends; save it with LF"));
         }
         let name = line.chars().find_map(spelling::lookalike)?;

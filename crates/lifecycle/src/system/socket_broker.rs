@@ -32,8 +32,6 @@ const ROOM: usize = rustix::cmsg_space!(ScmRights(1));
 
 pub(crate) struct SocketBroker(Mutex<UnixStream>);
 
-pub(crate) use SocketBroker as Keeper;
-
 impl SocketBroker {
     /// With no socket, it connects through the `docker` command.
     pub(crate) fn start(socket: Option<&Path>) -> io::Result<Self> {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use cnb_dockerfile::{Dockerfile, Stage};
 use cnb_spec::extension::{BASE_IMAGE_ARG, ImageKind};
+use cnb_spec::spelling;
 
 use crate::error::Error;
 
@@ -26,7 +27,9 @@ pub(super) struct Effect {
 pub(super) fn check(bytes: &[u8], kind: ImageKind, path: &Path) -> Result<Effect, Error> {
     let name = kind.dockerfile_name();
     let dockerfile = Dockerfile::parse(bytes).map_err(|error| {
-        let cure = error.cure.as_deref().unwrap_or("correct this instruction");
+        let unseen = unseen_cause(&String::from_utf8_lossy(bytes), error.line);
+        let cure = unseen.as_deref().or(error.cure.as_deref());
+        let cure = cure.unwrap_or("correct this instruction");
         fault(&error, path, error.line, cure)
     })?;
     let stage = match &dockerfile.stages[..] {
@@ -59,6 +62,19 @@ pub(super) fn check(bytes: &[u8], kind: ImageKind, path: &Path) -> Result<Effect
         new_base: (!keeps_base).then(|| (stage.base.clone(), stage.line)),
         extends: !stage.instructions.is_empty(),
     })
+}
+
+/// The cure for what an editor does not show, if that may be why the text does not parse.
+fn unseen_cause(text: &str, line: Option<usize>) -> Option<String> {
+    if text.contains('\r') && !text.contains('\n') {
+        return Some("it has CR line ends; save it with LF or CRLF".to_owned());
+    }
+    let line = text
+        .trim_start_matches('\u{feff}')
+        .lines()
+        .nth(line?.checked_sub(1)?)?;
+    let name = line.chars().find_map(spelling::lookalike)?;
+    Some(format!("the line holds {name}; type it again"))
 }
 
 fn check_preamble(
@@ -124,6 +140,16 @@ mod tests {
             ),
             ("ARG base_image", "at least one stage", "/f: start it"),
             ("FROM a\nFROM b", "multistage", "/f, line 2: keep only"),
+            (
+                "# a\rFROM a\r",
+                "no instructions",
+                "/f: it has CR line ends",
+            ),
+            (
+                "FROM a\nRUN\u{a0}x",
+                "RUN",
+                "/f, line 2: the line holds a no-break space",
+            ),
             ("FROM a\nRUM x", "RUM", "/f, line 2: "),
         ] {
             let error = checked(text, ImageKind::Build).unwrap_err();

@@ -57,6 +57,7 @@ impl Unmet<'_> {
     pub(super) fn explained(&self) -> String {
         let Self { entry, name, .. } = self;
         match self.side {
+            _ if name.is_empty() => format!("an entry in the build plan of {entry} has no name"),
             Side::Requires => format!("{entry} requires {name}, which nothing before it provides"),
             Side::Provides => format!("{entry} provides {name}, which nothing after it requires"),
         }
