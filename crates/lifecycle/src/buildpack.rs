@@ -2,7 +2,7 @@
 
 pub(crate) mod console;
 pub(crate) mod env;
-mod env_files;
+pub(crate) mod env_files;
 mod installed;
 mod layers_dir;
 pub(crate) mod program;

@@ -87,8 +87,7 @@ pub(crate) fn say(level: Level, message: impl Display) {
         return;
     }
     if HELD.with_borrow(Option::is_some) {
-        let line = (level, message.to_string());
-        return HELD.with_borrow_mut(|held| held.get_or_insert_default().push(line));
+        return say_later(level, message.to_string());
     }
     match level {
         Level::Debug | Level::Info => write_line(io::stdout(), "", message),
@@ -102,8 +101,10 @@ pub(crate) fn say(level: Level, message: impl Display) {
     }
 }
 
+type Print = Box<dyn FnOnce()>;
+
 thread_local! {
-    static HELD: RefCell<Option<Vec<(Level, String)>>> = const { RefCell::new(None) };
+    static HELD: RefCell<Option<Vec<Print>>> = const { RefCell::new(None) };
 }
 
 /// Does work before its turn in the log. The result prints what this thread said meanwhile, and
@@ -113,11 +114,23 @@ pub(crate) fn hold<T, W: FnOnce() -> T>(work: W) -> impl FnOnce() -> T + use<T, 
     let result = work();
     let lines = HELD.take().unwrap_or_default();
     move || {
-        for (level, line) in lines {
-            say(level, line);
+        for print in lines {
+            print();
         }
         result
     }
+}
+
+fn say_later(level: Level, message: String) {
+    in_turn(move || say(level, message));
+}
+
+/// Prints now, or under [`hold`] when the turn has come.
+pub(crate) fn in_turn(print: impl FnOnce() + 'static) {
+    if HELD.with_borrow(Option::is_none) {
+        return print();
+    }
+    HELD.with_borrow_mut(|held| held.get_or_insert_default().push(Box::new(print)));
 }
 
 /// For a mistake in a file that is read again for each buildpack or phase.

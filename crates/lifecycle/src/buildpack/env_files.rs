@@ -54,6 +54,16 @@ pub(super) fn read(folder: &Path, source: Source) -> Result<BTreeMap<Vec<u8>, Ve
     Ok(files)
 }
 
+/// Warns of mistakes in the files that the launcher will read. To refuse one is left to it.
+pub(crate) fn check_launch_layer(layer: &Path) {
+    let launch = layer.join("env.launch");
+    let of_processes = sorted_entries(&launch).unwrap_or_default();
+    let of_processes = of_processes.iter().map(fs::DirEntry::path);
+    for folder in [layer.join("env"), launch].into_iter().chain(of_processes) {
+        let _ = read(&folder, Source::Layer);
+    }
+}
+
 fn doubt_of_name(name: &str, source: Source) -> Option<String> {
     let (variable, suffix) = name.split_once('.').unwrap_or((name, ""));
     if let Some(stray) = spelling::stray(name).or_else(|| spelling::stray(variable)) {

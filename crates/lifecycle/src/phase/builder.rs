@@ -21,7 +21,7 @@ use crate::buildpack::env::Env;
 use crate::buildpack::program::{self, Program};
 use crate::buildpack::supervise;
 use crate::buildpack::target::RunTarget;
-use crate::buildpack::{self, Buildpack};
+use crate::buildpack::{self, Buildpack, env_files};
 use crate::error::{Code, Context, Result};
 use crate::files;
 use crate::inputs::Inputs;
@@ -187,6 +187,9 @@ impl Builder<'_> {
         let layers = layers::settle(&layers_path, buildpack.api)?;
         for layer in layers.iter().filter(|layer| layer.file.build) {
             self.env.add_layer(&layer.path, buildpack.api)?;
+        }
+        for layer in layers.iter().filter(|layer| layer.file.launch) {
+            env_files::check_launch_layer(&layer.path);
         }
         let outputs = Outputs::read(&buildpack, &layers_path, &layers, &plan, &plan_path)?;
         Ok((outputs, layers))

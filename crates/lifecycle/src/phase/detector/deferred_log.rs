@@ -20,6 +20,10 @@ impl DeferredLog {
     }
 
     pub(super) fn print(self, everything: bool) {
+        log::in_turn(move || self.print_now(everything));
+    }
+
+    fn print_now(self, everything: bool) {
         for (level, text) in self.0 {
             if everything || log::shows(level) {
                 let line = text.strip_suffix(b"\n").unwrap_or(&text);
