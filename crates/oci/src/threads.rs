@@ -133,16 +133,52 @@ pub fn pipeline<S: Default + Send, E: Send>(
 
 #[cfg(test)]
 mod tests {
+    use std::process::Command;
     use std::sync::Barrier;
 
     use super::*;
 
     #[test]
-    fn map_and_join_run_side_by_side_and_keep_the_order() {
+    fn map_and_join_run_in_parallel_and_keep_the_order() {
         let together = Barrier::new(3);
         let meet = |number| (together.wait(), number).1;
         assert_eq!(map(3, 0..6, meet), [0, 1, 2, 3, 4, 5]);
         assert_eq!(join(|| meet(1), || map(2, [2, 3], meet)), (1, vec![2, 3]));
+    }
+
+    /// Runs its arguments where every cgroup seems to have the quota `$0`, in microseconds of 100,000.
+    const WITH_QUOTA: &str = r#"mount -t tmpfs tmpfs /sys/fs/cgroup
+        for top in $(grep -o '/sys/fs/cgroup[^ ]*' /proc/self/mountinfo); do
+            for own in / $(cut -d: -f3 /proc/self/cgroup); do
+                mkdir -p "$top$own"; cd "$top$own"; : >cgroup.controllers
+                echo "$0 100000" >cpu.max; echo "$0" >cpu.cfs_quota_us; echo 100000 >cpu.cfs_period_us
+            done
+        done
+        exec "$@""#;
+
+    #[test]
+    fn a_quota_is_rounded_up() {
+        if let Ok(expected) = std::env::var("EXPECTED_CORES") {
+            return assert_eq!(cores().to_string(), expected);
+        }
+        let unshare = || {
+            let mut command = Command::new("unshare");
+            command.args(["--mount", "sh", "-ec", WITH_QUOTA]);
+            command
+        };
+        let can_pretend = unshare().args(["1", "true"]).output();
+        if cores() < 2 || !can_pretend.is_ok_and(|it| it.status.success()) {
+            return testkit::skip("it needs two cores, root and namespaces");
+        }
+        for (quota, expected) in [("50000", "1"), ("100000", "1"), ("190000", "2")] {
+            let mut again = unshare();
+            again.arg(quota).arg(std::env::current_exe().unwrap());
+            again
+                .arg("a_quota_is_rounded_up")
+                .env("EXPECTED_CORES", expected);
+            let output = String::from_utf8(again.output().unwrap().stdout).unwrap();
+            assert!(output.contains(" 1 passed"), "{output}");
+        }
     }
 
     #[test]
