@@ -8,7 +8,7 @@ mod layout;
 mod registry;
 mod run_image;
 mod saved;
-mod stored;
+pub(crate) mod sparse_layout;
 
 use std::sync::Arc;
 

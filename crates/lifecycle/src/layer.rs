@@ -5,6 +5,7 @@ pub(crate) mod damaged;
 mod entry;
 pub(crate) mod limits;
 mod listing;
+pub(crate) mod normalized;
 mod pattern;
 pub(crate) mod sbom;
 mod slices;

@@ -188,6 +188,7 @@ impl Destination for &CacheImage {
         let Some(layer) = layer.filter(|it| !self.damaged.contains(&it.blob)) else {
             return Ok(None);
         };
+        // Now there are still files to pack it from, which at the commit there are not.
         let is_there = self.repository.holds(&layer.blob)?;
         Ok(is_there.then(|| self.keep(layer.clone())))
     }

@@ -61,6 +61,25 @@ pub(crate) fn prefetch(inputs: &Inputs, images: &Images) {
     });
 }
 
+/// As much of the analysis as detection needs, as soon as it is known that the build has its run
+/// image and its access. It prints nothing, and leaves any failure to [`analyze`].
+pub(crate) fn outline(inputs: &Inputs, images: &Images) -> Option<Analyzed> {
+    let run = images.find(&images.run_image(inputs).ok()??).ok()??;
+    let written = written_names(inputs, images);
+    let may_read = |name: &&str| written.contains(name) || images.can_read(name);
+    let has_access = written.iter().all(|name| images.check_write(name).is_ok())
+        && inputs.previous_image.as_deref().iter().all(may_read);
+    let target = (inputs.api.has_run_file()).then(|| images::target_of(&run.image));
+    let is_usable = has_access && target.as_ref().is_none_or(|it| !it.os.is_empty());
+    is_usable.then(|| Analyzed {
+        run_image: Some(RunImage {
+            target,
+            ..RunImage::default()
+        }),
+        ..Analyzed::default()
+    })
+}
+
 /// The names in registries that the build will write to.
 fn written_names<'a>(inputs: &'a Inputs, images: &Images) -> Vec<&'a str> {
     let tags = inputs

@@ -1,5 +1,4 @@
-//! The creator: the five phases in turn, with the cache's download and the export's packing and
-//! uploads begun early.
+//! The creator: the five phases in turn, each begun as early as its inputs allow.
 
 use std::sync::Arc;
 
@@ -20,29 +19,19 @@ use crate::log::{self, summary};
 
 pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     let app_time = AppTime::from_env().failed_to("resolve inputs", Code::InvalidArgs)?;
-    let (cache, ()) = threads::join(
-        || open_cache(inputs, images),
-        || analyzer::prefetch(inputs, images),
-    );
-    let run_name = images.run_image(inputs)?.unwrap_or_default();
-    let cache = cache?;
-    let cache = cache.as_ref();
-
-    let (analyzed, base, (group, plan));
-    if inputs.api.analyzes_first() {
-        log::phase("ANALYZING");
-        analyzed = analyzer::analyze(inputs, images)?;
-        base = require_run_image(inputs, images, &run_name, &analyzed)?;
-        files::write_analyzed(&inputs.analyzed_path, &analyzed)?;
-        log::phase("DETECTING");
-        (group, plan) = detector::detect(inputs, &analyzed)?;
+    let (
+        Start {
+            cache,
+            analyzed,
+            base,
+        },
+        (group, plan),
+    ) = if inputs.api.analyzes_first() {
+        analyze_then_detect(inputs, images)?
     } else {
-        log::phase("DETECTING");
-        (group, plan) = detector::detect(inputs, &Analyzed::default())?;
-        log::phase("ANALYZING");
-        analyzed = analyzer::analyze_for(inputs, images, &group, cache)?;
-        base = require_run_image(inputs, images, &run_name, &analyzed)?;
-    }
+        detect_then_analyze(inputs, images)?
+    };
+    let cache = cache.as_ref();
     if !inputs.skip_layers || inputs.api.always_runs_restorer() {
         log::phase("RESTORING");
         restorer::restore(inputs, &group, &analyzed, cache)?;
@@ -66,14 +55,71 @@ pub(crate) fn run(inputs: &Inputs, images: &Images) -> Result<()> {
     Ok(())
 }
 
-fn open_cache(inputs: &Inputs, images: &Images) -> Result<Option<Cache>> {
-    let cache = Cache::open(inputs, &images.registries, &images.damaged)?;
-    let prefetches = inputs.work_ahead && !inputs.skip_layers;
-    cache
-        .iter()
-        .filter(|_| prefetches)
-        .for_each(Cache::prefetch);
-    Ok(cache)
+/// What the analysis leaves for the later phases.
+struct Start {
+    cache: Option<Cache>,
+    analyzed: Analyzed,
+    base: Arc<Found>,
+}
+
+/// The detects need only the run image, so they run while the previous image and the cache image
+/// are still being read. They stay on this thread, which reaps them.
+fn analyze_then_detect(inputs: &Inputs, images: &Images) -> Result<(Start, (Group, Plan))> {
+    let analyze = || -> Result<Start> {
+        let (run_name, cache) = open(inputs, images)?;
+        log::phase("ANALYZING");
+        let analyzed = analyzer::analyze(inputs, images)?;
+        let base = require_run_image(inputs, images, &run_name, &analyzed)?;
+        files::write_analyzed(&inputs.analyzed_path, &analyzed)?;
+        log::phase("DETECTING");
+        Ok(Start {
+            cache,
+            analyzed,
+            base,
+        })
+    };
+    let detect_early = || {
+        let has_cache = inputs.cache_dir.as_ref().is_none_or(|it| it.is_dir());
+        let outline =
+            (inputs.work_ahead && has_cache).then(|| analyzer::outline(inputs, images))??;
+        Some(log::hold(move || detector::choose(inputs, &outline)))
+    };
+    let (early, start) = threads::join(detect_early, analyze);
+    let start = start?;
+    let chosen = early.map_or_else(|| detector::choose(inputs, &start.analyzed), |it| it())?;
+    Ok((start, detector::conclude(inputs, chosen)?))
+}
+
+fn detect_then_analyze(inputs: &Inputs, images: &Images) -> Result<(Start, (Group, Plan))> {
+    let (run_name, cache) = open(inputs, images)?;
+    log::phase("DETECTING");
+    let (group, plan) = detector::detect(inputs, &Analyzed::default())?;
+    log::phase("ANALYZING");
+    let analyzed = analyzer::analyze_for(inputs, images, &group, cache.as_ref())?;
+    let base = require_run_image(inputs, images, &run_name, &analyzed)?;
+    Ok((
+        Start {
+            cache,
+            analyzed,
+            base,
+        },
+        (group, plan),
+    ))
+}
+
+/// The run image's name and the cache, with all of the analysis's requests made side by side.
+fn open(inputs: &Inputs, images: &Images) -> Result<(String, Option<Cache>)> {
+    let open_cache = || -> Result<_> {
+        let cache = Cache::open(inputs, &images.registries, &images.damaged)?;
+        let prefetches = inputs.work_ahead && !inputs.skip_layers;
+        cache
+            .iter()
+            .filter(|_| prefetches)
+            .for_each(Cache::prefetch);
+        Ok(cache)
+    };
+    let (cache, ()) = threads::join(open_cache, || analyzer::prefetch(inputs, images));
+    Ok((images.run_image(inputs)?.unwrap_or_default(), cache?))
 }
 
 /// Go finds out only after the build.

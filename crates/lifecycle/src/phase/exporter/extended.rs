@@ -1,19 +1,24 @@
 //! What the run extender left: the layers that it added to the run image, and the new config.
 
 use std::fs;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use cnb_oci::blob::Origin;
-use cnb_oci::config::{Platform, describes_a_layer};
+use cnb_oci::config::describes_a_layer;
+use cnb_oci::digest::Hashing;
+use cnb_oci::gzip;
 use cnb_oci::image::Image;
-use cnb_oci::image::layer::Layer;
-use cnb_oci::layout::Layout;
+use cnb_oci::image::layer::{Layer, Spool};
+use cnb_oci::tar::layer::decompress;
 use cnb_spec::platform::Analyzed;
 
 use crate::error::{Code, Context, Error, Result};
 use crate::images::Found;
 use crate::images::config::ImageConfig;
+use crate::images::sparse_layout::SparseLayout;
 use crate::inputs::Inputs;
+use crate::layer::normalized::Normalized;
 use crate::layer::upload::{Destination, Packed, Placed};
 use crate::log::summary::LayerRow;
 
@@ -111,12 +116,7 @@ fn read_image(folder: &Path) -> Result<Option<Image>> {
     }
     match &images_in(folder)[..] {
         [] => Ok(None),
-        [path] => {
-            let layout = Layout { path, tag: None };
-            let image = layout.read_for(&Platform::of_this_machine()).at(path)?;
-            let image = image.ok_or_else(|| Error::new("there is no index.json"));
-            image.at(path).map(Some)
-        }
+        [path] => SparseLayout(path).read().at(path).map(Some),
         many => Err(Error::new(format_args!(
             "expected directory \"{}\" to have only 1 item; found {}",
             folder.display(),
@@ -151,16 +151,30 @@ fn new_layers(image: &Image, base: &Image) -> Vec<ExtensionLayer> {
 }
 
 impl ExtensionLayer {
-    /// Hands it over as the extender compressed it, once that is shown to be whole.
     pub(super) fn add_to(&self, destination: &dyn Destination) -> Result<Placed> {
         let add = || {
-            if let Some(layer) = destination.reuse(&self.layer.diff_id)? {
+            let mut hash = Hashing::new(io::sink());
+            self.read(|tar| io::copy(tar, &mut hash).map(drop))?;
+            let diff_id = hash.digest();
+            if let Some(layer) = destination.reuse(&diff_id)? {
                 return Ok(Placed::reused(layer));
             }
-            self.layer.read(|_| Ok(()))?;
-            let added = destination.add(&self.id, Packed::Gzip(self.layer.clone()));
-            added.map(Placed::added)
+            // Our own extender writes what needs no change, and so no second compression.
+            let mut layer = self.layer.clone();
+            if layer.diff_id != diff_id || layer.read(|_| Ok(())).is_err() {
+                let mut spool = Spool::new(0);
+                self.read(|tar| gzip::copy(tar, &mut spool))?;
+                layer = spool.into_layer(diff_id);
+            }
+            (destination.add(&self.id, Packed::Gzip(layer))).map(Placed::added)
         };
         add().context(format_args!("adding extension layer '{}'", self.id))
+    }
+
+    /// Hands over the tar that the image gets. The blob's digest is checked at its end.
+    fn read(&self, consume: impl FnOnce(&mut dyn Read) -> io::Result<()>) -> Result<()> {
+        let mut blob = self.layer.blob.open()?;
+        consume(&mut Normalized::new(decompress(&mut blob)?))?;
+        Ok(io::copy(&mut blob, &mut io::sink()).map(drop)?)
     }
 }
