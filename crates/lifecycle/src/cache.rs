@@ -61,6 +61,11 @@ impl Cache {
         self.store.exists()
     }
 
+    /// Whether a commit would take its tag from the image with this identifier.
+    pub(crate) fn would_replace(&self, id: &str) -> bool {
+        self.store.would_replace(id)
+    }
+
     /// Asks other builds not to commit while the result lives, so that the metadata and the
     /// layers that are read meanwhile belong together.
     pub(crate) fn lock(&self) -> Option<Lock> {

@@ -24,7 +24,7 @@ pub(crate) use self::found::{Found, Lookup};
 use self::layout::Layouts;
 pub(crate) use self::registry::{Repack, requests_at_once};
 pub(crate) use self::run_image::{is_among, target_of};
-use self::saved::report;
+use self::saved::{check_depth, report};
 use crate::app_image::mirrors;
 use crate::error::{Code, Context, Error, Result};
 use crate::inputs::Inputs;
@@ -113,8 +113,8 @@ impl Images {
     /// An image by name or by Go's identifier.
     pub(crate) fn look_up(&self, name: &str) -> Lookup {
         let lookup = self.lookups.keep(name.to_owned(), || match &self.store {
-            Store::Registry => registry::look_up(&self.registries, name),
-            Store::Layouts(layouts) => layouts.find(name).into(),
+            Store::Registry => registry::look_up(&self.registries, name, &self.damaged),
+            Store::Layouts(layouts) => layouts.look_up(name),
             Store::Daemon(daemon) => daemon.find(name).into(),
         });
         if let Lookup::Found(found) = &lookup {
@@ -129,7 +129,7 @@ impl Images {
 
     /// Whether a registry still has all of an image's layers.
     pub(crate) fn is_complete(&self, found: &Found) -> Result<bool> {
-        let check = || registry::is_complete(&self.registries, found);
+        let check = || registry::is_complete(&self.registries, found, &self.damaged);
         if !self.are_in_a_registry() {
             return Ok(true);
         }
@@ -232,9 +232,12 @@ impl Images {
 
     /// Saves it under each name, with Go's log lines.
     pub(crate) fn save(&self, image: Image, names: &[&str], repack: Repack) -> Result<ImageReport> {
+        check_depth(&image);
         let tags = self.announce(names);
         let saved = match &self.store {
-            Store::Registry => registry::save_image(&self.registries, image, names, repack),
+            Store::Registry => {
+                registry::save_image(&self.registries, image, names, repack, &self.damaged)
+            }
             Store::Layouts(layouts) => layouts.save(&image, names),
             Store::Daemon(daemon) => Ok(daemon.save(&image, names)),
         };
@@ -246,6 +249,7 @@ impl Images {
         if !self.are_in_a_registry() {
             return Err(Error::new("only a registry can take an index"));
         }
+        index.images().into_iter().for_each(check_depth);
         let tags = self.announce(names);
         let saved = registry::save(&self.registries, index, names);
         report(saved.context("saving image")?, tags)

@@ -57,7 +57,7 @@ impl CacheImage {
         let name = Reference::parse(name).context(&accessing)?;
         let repository = registries.repository(&name).context(&accessing)?;
         let image = Self {
-            old: read(&repository, &name).context(&accessing)?,
+            old: read(&repository, &name, &damaged).context(&accessing)?,
             name,
             repository,
             deletes_old: api.deletes_old_cache_image(),
@@ -102,6 +102,12 @@ impl CacheImage {
 impl Store for CacheImage {
     fn exists(&self) -> bool {
         self.old.is_some()
+    }
+
+    fn would_replace(&self, id: &str) -> bool {
+        self.old.as_ref().is_some_and(|old| {
+            self.name.pinned_to(old.stored_digest()) == id || old.config_blob().digest.hex() == id
+        })
     }
 
     fn lock(&self) -> Option<Lock> {
@@ -189,7 +195,7 @@ impl Destination for &CacheImage {
             return Ok(None);
         };
         // Now there are still files to pack it from, which at the commit there are not.
-        let is_there = self.repository.holds(&layer.blob)?;
+        let is_there = self.damaged.is_whole_in(&self.repository, &layer.blob)?;
         Ok(is_there.then(|| self.keep(layer.clone())))
     }
 
@@ -202,14 +208,22 @@ impl Destination for &CacheImage {
 }
 
 /// Only a registry that cannot be reached, or rejects the request, is an error, as it is in Go.
-fn read(repository: &Repository, name: &Reference) -> cnb_oci::Result<Option<Image>> {
+fn read(
+    repository: &Repository,
+    name: &Reference,
+    damaged: &DamagedBlobs,
+) -> cnb_oci::Result<Option<Image>> {
     use cnb_oci::Error::{Login, Registry, Transient, Unreachable};
     match repository.read_for(name, &Platform::of_this_machine()) {
         // Some registries refuse a login to a repository that does not exist yet.
         Err(Login { .. }) => {}
         result @ (Ok(_) | Err(Unreachable { .. } | Registry { .. })) => return result,
         Err(error @ Transient { .. }) => warning!("Ignoring cache image \"{name}\": {error}"),
-        Err(error) => warning!("Ignoring cache image \"{name}\" because it was corrupt: {error}"),
+        Err(error) => {
+            // The next one lists the digest in a label, and so cannot have it.
+            damaged.examine_document(&error);
+            warning!("Ignoring cache image \"{name}\" because it was corrupt: {error}");
+        }
     }
     Ok(None)
 }

@@ -15,6 +15,11 @@ use crate::layer::upload::ahead::Target;
 pub(super) trait Store: Send + Sync {
     fn exists(&self) -> bool;
 
+    /// Whether its name is now that of the image with this identifier.
+    fn would_replace(&self, _id: &str) -> bool {
+        false
+    }
+
     /// Keeps commits out, where that is possible.
     fn lock(&self) -> Option<Lock>;
 

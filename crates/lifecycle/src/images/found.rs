@@ -1,11 +1,13 @@
 //! The answer to asking a registry, a layout or the daemon for an image.
 
+use std::io::{self, BufReader};
 use std::sync::Arc;
 
 use cnb_oci::Digest;
 use cnb_oci::blob::Origin;
 use cnb_oci::image::Image;
 use cnb_oci::image::layer::Layer;
+use cnb_oci::limits::CHUNK;
 
 use crate::error::{Error, Result};
 
@@ -17,13 +19,14 @@ pub(crate) struct Found {
 }
 
 impl Found {
-    /// Only one that can be had: a layout may list a layer and lack its blob.
+    /// Only one that can be had: a layout may lack a blob or hold it damaged, so that is read.
     pub(crate) fn layer(&self, diff_id: &Digest) -> Option<&Layer> {
         let layer = self.image.layers.get(self.image.position(diff_id)?)?;
-        match &layer.blob.origin {
-            Origin::Path(path) if path.metadata().ok()?.len() != layer.blob.size => None,
-            _ => Some(layer),
+        if matches!(layer.blob.origin, Origin::Path(_)) {
+            let mut blob = BufReader::with_capacity(CHUNK, layer.blob.open().ok()?);
+            io::copy(&mut blob, &mut io::sink()).ok()?;
         }
+        Some(layer)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The app's images as OCI layouts, one folder for each name.
 
+use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use cnb_oci::Digest;
 use cnb_oci::blob::Origin;
@@ -13,9 +15,9 @@ use cnb_oci::layout::Layout;
 use cnb_oci::manifest::REF_NAME;
 use cnb_oci::reference::Reference;
 
-use super::found::Found;
+use super::found::{Found, Lookup};
 use super::saved::{Saved, SavedId};
-use crate::error::{Context, Result};
+use crate::error::{Error, Result};
 use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::{Destination, Form, Packed};
 
@@ -45,15 +47,21 @@ impl Layouts {
         })
     }
 
-    pub(super) fn find(&self, name: &str) -> Result<Option<Found>> {
-        let path = &self.folder_of(name)?;
-        let image = Layout { path, tag: None }
-            .read_for(&Platform::of_this_machine())
-            .at(path)?;
-        Ok(image.map(|image| Found {
-            id: format!("{}@{}", path.display(), image.stored_digest()),
-            image,
-        }))
+    pub(super) fn look_up(&self, name: &str) -> Lookup {
+        let path = &match self.folder_of(name) {
+            Ok(path) => path,
+            Err(error) => return Lookup::Failed(error),
+        };
+        let at_path = |error| Error::from(error).context(path.display());
+        match (Layout { path, tag: None }).read_for(&Platform::of_this_machine()) {
+            Ok(None) => Lookup::Absent,
+            Ok(Some(image)) => {
+                let id = format!("{}@{}", path.display(), image.stored_digest());
+                Lookup::Found(Arc::new(Found { id, image }))
+            }
+            Err(error) if is_forbidden(&error) => Lookup::Failed(at_path(error)),
+            Err(error) => Lookup::Broken(at_path(error)),
+        }
     }
 
     pub(super) fn destination<'a>(
@@ -108,6 +116,10 @@ impl Layouts {
         };
         Ok(Saved { id, failures })
     }
+}
+
+fn is_forbidden(error: &cnb_oci::Error) -> bool {
+    matches!(error, cnb_oci::Error::Io { source, .. } if source.kind() == ErrorKind::PermissionDenied)
 }
 
 pub(super) struct Blobs<'a> {

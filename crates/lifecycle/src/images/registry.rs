@@ -33,7 +33,7 @@ fn repository(registries: &Registries, name: &str) -> Result<Repository> {
     Ok(registries.repository(&Reference::parse(name)?)?)
 }
 
-pub(super) fn look_up(registries: &Registries, name: &str) -> Lookup {
+pub(super) fn look_up(registries: &Registries, name: &str, damaged: &DamagedBlobs) -> Lookup {
     let reference = match Reference::parse(name) {
         Ok(reference) => reference,
         Err(error) => return Lookup::Failed(error.into()),
@@ -51,17 +51,25 @@ pub(super) fn look_up(registries: &Registries, name: &str) -> Lookup {
             | Failure::Transient { .. }
             | Failure::Registry { .. }),
         ) => Lookup::Failed(error.into()),
-        Err(error) => Lookup::Broken(error.within(name).into()),
+        Err(error) => {
+            damaged.examine_document(&error);
+            Lookup::Broken(error.within(name).into())
+        }
     }
 }
 
-pub(super) fn is_complete(registries: &Registries, found: &Found) -> Result<bool> {
-    Ok(absent(&repository(registries, &found.id)?, &found.image)?.is_empty())
+pub(super) fn is_complete(
+    registries: &Registries,
+    found: &Found,
+    damaged: &DamagedBlobs,
+) -> Result<bool> {
+    Ok(absent(&repository(registries, &found.id)?, &found.image, damaged)?.is_empty())
 }
 
-/// The positions of the image's layers that the repository does not hold just now.
-fn absent(repository: &Repository, image: &Image) -> Result<Vec<usize>> {
-    let is_there = |layer: &Layer| Ok(layer.is_foreign() || repository.holds(&layer.blob)?);
+/// The positions of the image's layers that the repository does not hold whole just now.
+fn absent(repository: &Repository, image: &Image, damaged: &DamagedBlobs) -> Result<Vec<usize>> {
+    let is_there =
+        |layer: &Layer| Ok(layer.is_foreign() || damaged.is_whole_in(repository, &layer.blob)?);
     let answers = threads::map(requests_at_once(), &image.layers, is_there);
     let answers: Vec<_> = answers.into_iter().collect::<Result<_>>()?;
     Ok((0..answers.len()).filter(|at| !answers[*at]).collect())
@@ -132,20 +140,23 @@ pub(super) fn save_image(
     mut image: Image,
     names: &[&str],
     repack: Repack,
+    damaged: &DamagedBlobs,
 ) -> Result<Saved> {
     let saved = save(registries, &Tree::Image(Box::new(image.clone())), names);
     if saved.as_ref().is_ok_and(|it| it.failures.is_empty()) {
         return saved;
     }
     let first = repository(registries, names.first().unwrap_or(&""));
-    let lost = first.and_then(|it| absent(&it, &image)).unwrap_or_default();
+    let lost = first
+        .and_then(|it| absent(&it, &image, damaged))
+        .unwrap_or_default();
     if lost.is_empty() {
         return saved;
     }
     for at in lost {
         let layer = &mut image.layers[at];
         match repack(&layer.diff_id) {
-            Some(repacked) => *layer = repacked?,
+            Some(repacked) => *layer = damaged.avoid(repacked?)?,
             None if matches!(layer.blob.origin, Origin::Registry(_)) => {
                 let (blob, diff_id) = (&layer.blob.digest, &layer.diff_id);
                 return Err(Error::new(format_args!(

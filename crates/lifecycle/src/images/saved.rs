@@ -1,6 +1,7 @@
 //! An image that was saved, and what the log and `report.toml` say of it.
 
 use cnb_oci::Digest;
+use cnb_oci::image::Image;
 use cnb_spec::platform::ImageReport;
 
 use crate::error::{Error, Result};
@@ -68,4 +69,16 @@ pub(super) fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result
         }
     }
     Ok(ImageReport { tags, ..report })
+}
+
+pub(super) fn check_depth(image: &Image) {
+    /// `maxLayerDepth` in Docker's layer store.
+    const MOST_LAYERS: usize = 125;
+    let count = image.layers.len();
+    if count > MOST_LAYERS {
+        warning!(
+            "The image has {count} layers, and Docker refuses more than {MOST_LAYERS} with \
+             \"max depth exceeded\"; have the buildpacks make fewer launch layers or slices"
+        );
+    }
 }

@@ -162,7 +162,7 @@ impl AppTime {
     pub(super) fn parse(text: &str) -> Result<Self> {
         // Go, and so Docker and containerd, counts nanoseconds in 64 bits when it sets a date.
         const LATEST: i64 = i64::MAX / 1_000_000_000;
-        match (text, text.parse()) {
+        match (text.trim(), text.trim().parse()) {
             ("", _) => Ok(Self::At(MODIFIED)),
             ("keep", _) => Ok(Self::Kept),
             (_, Ok(seconds @ 0..=LATEST)) => Ok(Self::At(seconds)),

@@ -9,10 +9,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use cnb_oci::blob::{Blob, scratch_file};
+use cnb_oci::config::Config;
 use cnb_oci::digest::Hashing;
+use cnb_oci::image::Image;
+use cnb_oci::image::encode::encode;
 use cnb_oci::image::layer::Layer;
+use cnb_oci::image::tree::Tree;
+use cnb_oci::registry::Repository;
 use cnb_oci::sync::lock;
-use cnb_oci::{Digest, Error as Failure};
+use cnb_oci::{Digest, Error as Failure, limits};
 
 use crate::error::{Error, Result};
 
@@ -74,6 +79,30 @@ impl DamagedBlobs {
         is_damaged
     }
 
+    /// Looks into a failure to read an image's manifest or config. The same build would write the
+    /// same one again.
+    pub(crate) fn examine_document(&self, failure: &Failure) {
+        match failure {
+            Failure::In { source, .. } => self.examine_document(source),
+            Failure::DigestMismatch { expected, .. } => self.insert(expected),
+            // One of the wrong length.
+            Failure::Malformed { what, .. } => {
+                (what.split(' ').filter_map(Digest::parse)).for_each(|it| self.insert(&it));
+            }
+            _ => {}
+        }
+    }
+
+    /// Asks the repository whether it has the blob, and has it at its right length.
+    pub(crate) fn is_whole_in(&self, repository: &Repository, blob: &Blob) -> Result<bool> {
+        let is_there = repository.holds(blob)?;
+        if repository.is_damaged(&blob.digest) {
+            self.insert(&blob.digest);
+            return Ok(false);
+        }
+        Ok(is_there)
+    }
+
     fn insert(&self, digest: &Digest) {
         let mut digests = lock(&self.digests);
         if digests.contains(digest) {
@@ -102,6 +131,37 @@ impl DamagedBlobs {
             other = dated(&layer, date)?;
         }
         Ok(other)
+    }
+
+    /// The image itself, or else the same with line ends after its config, so that neither that nor
+    /// the manifest has a damaged digest. If `previous` is this image with such line ends, they
+    /// stay: nothing else remembers why they are there.
+    pub(crate) fn avoid_documents(&self, image: Image, previous: Option<&Image>) -> Result<Image> {
+        const MOST_RECALLED: usize = 8;
+        let config = image.config_blob().read(limits::DOCUMENT, "config")?;
+        let padded = |count| Blob::from_bytes([&config[..], &b"\n".repeat(count)].concat());
+        let before = previous.map(Image::config_blob).filter(|before| {
+            let extra = before.size.saturating_sub(config.len() as u64);
+            (1..=MOST_RECALLED as u64).contains(&extra)
+        });
+        let recalled =
+            before.and_then(|it| (1..=MOST_RECALLED).find(|n| padded(*n).digest == it.digest));
+        if recalled.is_none() && lock(&self.digests).is_empty() {
+            return Ok(image);
+        }
+        let mut count = recalled.unwrap_or(0);
+        loop {
+            let mut other =
+                Image::new(padded(count), Config::parse(&config)?, image.layers.clone());
+            (other.manifest, other.family) = (image.manifest.clone(), image.family);
+            let manifest = encode(&Tree::Image(Box::new(other.clone())), None)?
+                .root
+                .blob;
+            if !self.contains(&other.config_blob()) && !self.contains(&manifest) {
+                return Ok(other);
+            }
+            count += 1;
+        }
     }
 }
 

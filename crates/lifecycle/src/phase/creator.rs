@@ -138,6 +138,7 @@ fn require_run_image(
         .and_then(|found| found.ok_or_else(missing));
     let base = base.failed_to("analyze", Code::Analyze)?;
     exporter::launcher_suits(inputs, &base);
+    exporter::foresee_failures(inputs);
     if let Some(daemon) = images.daemon() {
         daemon.prepare(&base, previous(images, analyzed).as_deref());
     }

@@ -16,7 +16,7 @@ use cnb_spec::buildpack::{BomEntry, BuildMetadata, BuildToml, Group, GroupEntry}
 use cnb_spec::platform::{BuildReport, Report};
 use cnb_spec::toml;
 
-pub(crate) use self::checks::launcher_suits;
+pub(crate) use self::checks::{foresee_failures, launcher_suits};
 use self::config::Settings;
 use self::extended::Extended;
 pub(crate) use self::plan::Build;
@@ -24,7 +24,7 @@ use self::plan::Plan;
 use self::upload::Outcome;
 use crate::cache::Cache;
 use crate::error::{Code, Context, Result};
-use crate::images::Images;
+use crate::images::{Images, Lookup};
 use crate::inputs::{Inputs, experimental};
 use crate::layer::AppTime;
 use crate::layer::upload::ahead::PreparedLayers;
@@ -91,9 +91,10 @@ pub(crate) fn export(
                     images.full_name(reference)
                 ),
             );
-            images
-                .find(reference)
-                .failed_to("create new app image", Code::Failed)?
+            match images.look_up(reference) {
+                Lookup::Broken(_) => None,
+                other => (other.found()).failed_to("create new app image", Code::Failed)?,
+            }
         }
         None => None,
     };
@@ -108,6 +109,7 @@ pub(crate) fn export(
     let extended = Extended::read(inputs, build.analyzed, &build.base.image)?;
     let run_names = run_image::names(inputs, build.analyzed)?;
     let mut record = run_image::record(inputs, images, build.base, run_names)?;
+    let cache = cache.filter(|it| caching::spares_run_image(it, build));
     let staged = cache.and_then(|cache| Some((cache, caching::or_warn(cache.destination())?)));
 
     let mut save = || -> Result<_> {
@@ -141,10 +143,12 @@ pub(crate) fn export(
             &settings,
             (&record, &metadata, &project),
         )?;
-        checks::depth(&image);
-        let repack = |diff_id: &_| {
-            Some(upload::repack(&outcomes, diff_id)?.and_then(|it| images.damaged.avoid(it)))
+        let image = if images.are_in_a_registry() {
+            (images.damaged).avoid_documents(image, previous.as_ref().map(|it| &it.image))?
+        } else {
+            image
         };
+        let repack = |diff_id: &_| upload::repack(&outcomes, diff_id);
         let mut image = images.save(image, &inputs.tags(), &repack)?;
         image
             .manifest_size

@@ -141,3 +141,28 @@ fn a_blob_that_is_out_of_reach_is_not_called_corrupt() -> Result<()> {
     ensure!(log.contains("503") && !log.contains("corrupt"), "{log}");
     Ok(())
 }
+
+#[test]
+fn a_damaged_config_is_not_written_again_by_the_same_build() -> Result<()> {
+    let Some(rig) = Rig::new()? else {
+        return Ok(());
+    };
+    let spoil = |repository| {
+        damage(
+            &rig,
+            whole::image(&rig.stage, repository, "1")?.trim_matches('"'),
+        )
+    };
+    for in_phases in [false, true] {
+        rig.reset()?;
+        build(&rig, false, "", "1")?;
+        spoil("app")?;
+        spoil("cache")?;
+        build(&rig, in_phases, "", "1")?;
+        // With no cache image to remember the damage.
+        rig.prepare(&[BOTH])?;
+        rig.succeed(&["creator localhost:5002/app:1"], &[])?;
+        whole::image(&rig.stage, "app", "1")?;
+    }
+    Ok(())
+}

@@ -66,13 +66,13 @@ pub(crate) fn write(
         let in_image = previous.of_buildpack(&buildpack.id);
         let in_cache = cached.and_then(|it| it.of_buildpack(&buildpack.id));
         for choice in decision::metadata(inputs.api, in_image, in_cache) {
-            act_on(&choice, folder.layer(choice.name), &mut written)?;
+            act_on(&choice, folder.layer(choice.name), &mut written);
         }
     }
     Ok(written)
 }
 
-fn act_on(choice: &Choice, layer: Layer, written: &mut Written) -> Result<()> {
+fn act_on(choice: &Choice, layer: Layer, written: &mut Written) {
     let id = &layer.id;
     match (choice.left_out, choice.source) {
         (Some(flags), Source::Image) => {
@@ -87,19 +87,14 @@ fn act_on(choice: &Choice, layer: Layer, written: &mut Written) -> Result<()> {
         (None, source) => {
             info!("Restoring metadata for {id:?} from {}", source.name());
             debug!("Writing layer metadata for {id:?}");
-            match (layer.write_metadata(&choice.record.file()), source) {
-                (Ok(()), _) => {
-                    let sha = choice.record.sha.clone();
-                    written.0.insert(layer.path.clone(), (layer, sha));
-                }
-                (Err(error), Source::Image) => return Err(error),
-                (Err(error), Source::Cache) => {
-                    warning!("Skipping restore for layer {id}: {error}");
-                    written.0.remove(&layer.path);
-                    let _ = fs::remove_file(layer.beside(".toml"));
-                }
+            if let Err(error) = layer.write_metadata(&choice.record.file()) {
+                warning!("Skipping restore for layer {id}: {error}");
+                written.0.remove(&layer.path);
+                let _ = fs::remove_file(layer.beside(".toml"));
+            } else {
+                let sha = choice.record.sha.clone();
+                written.0.insert(layer.path.clone(), (layer, sha));
             }
         }
     }
-    Ok(())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cnb_oci::Digest;
 use cnb_oci::config::Platform;
 use cnb_spec::platform::Exported;
-use cnb_spec::{json, labels};
+use cnb_spec::{json, labels, toml};
 
 use crate::error::{Context, Result};
 use crate::images::{Found, Images, Lookup};
@@ -50,7 +50,9 @@ pub(super) fn describe(
         return Ok(None);
     }
     let label = previous.image.config.label(labels::LIFECYCLE);
-    let mut record: Exported = match label.map(json::from_str).transpose() {
+    // JSON can say more than `analyzed.toml` can: a null in a list, for one.
+    let read = |label| json::from_str(label).and_then(|it| toml::to_string(&it).map(|_| it));
+    let mut record: Exported = match label.map(read).transpose() {
         Ok(record) => record.unwrap_or_default(),
         Err(error) => {
             warning!("Ignoring image {id}: {}: {error}", labels::LIFECYCLE);

@@ -20,6 +20,18 @@ pub(super) fn or_warn<T>(result: Result<T>) -> Option<T> {
         .ok()
 }
 
+/// Below Platform API 0.12 an exporter is given only the run image's digest, not its tag.
+pub(super) fn spares_run_image(cache: &Cache, build: &Build) -> bool {
+    let id = &build.base.id;
+    let clashes = cache.would_replace(id);
+    if clashes {
+        warning!(
+            "Failed to export cache: -cache-image names the run image {id}; give it a tag of its own"
+        );
+    }
+    !clashes
+}
+
 pub(super) fn commit(cache: &Cache, build: &Build, outcomes: &[Outcome]) -> Result<()> {
     if !cache.exists() {
         info!("Layer cache not found");

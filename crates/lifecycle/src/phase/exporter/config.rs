@@ -72,13 +72,17 @@ fn created(inputs: &Inputs) -> Result<String> {
     const VARIABLE: &str = "SOURCE_DATE_EPOCH";
     let text =
         env::var_os(VARIABLE).filter(|it| !it.is_empty() && inputs.api.takes_source_date_epoch());
-    match text.map(|it| it.to_string_lossy().parse()) {
+    match text.as_ref().map(|it| it.to_string_lossy().parse()) {
         Some(Ok(seconds)) => config::timestamp(seconds).ok_or_else(|| {
             Error::new(format_args!("{VARIABLE}: year outside of range [0,9999]"))
                 .hint("it counts seconds")
         }),
         Some(Err(_)) => {
-            warning!("Ignoring invalid {VARIABLE}");
+            let text = text.unwrap_or_default();
+            let text = text.to_string_lossy();
+            warning!(
+                "Ignoring invalid {VARIABLE} {text:?}: it must be digits alone, with no blank or line end"
+            );
             Ok(CREATED.to_owned())
         }
         None => Ok(CREATED.to_owned()),

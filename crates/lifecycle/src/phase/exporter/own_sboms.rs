@@ -9,7 +9,7 @@ use std::path::Path;
 use crate::error::{Context, Result};
 use crate::inputs::Inputs;
 
-const OWN: &str = "/cnb/lifecycle";
+pub(super) const OWN: &str = "/cnb/lifecycle";
 const ENDINGS: [&str; 3] = ["sbom.cdx.json", "sbom.spdx.json", "sbom.syft.json"];
 
 pub(super) fn copy(inputs: &Inputs) -> Result<()> {

@@ -166,8 +166,8 @@ impl Planner<'_> {
         if !to_image && !to_cache {
             return Ok(());
         }
+        checks::layer_is_no_link(layer);
         if layer.has_contents() {
-            checks::layer_is_no_link(layer);
             return self.add(entry, Contents::folder(&layer.path, self.owner));
         }
         let cure = format!(
