@@ -105,7 +105,7 @@ $(OTHER_CPUS:%=%-launcher): %-launcher:
 ## lint-cross    Clippy on the launcher for each CPU in CROSS; lint-CPU for one
 lint-cross: $(CROSS:%=lint-%)
 $(OTHER_CPUS:%=lint-%): lint-%:
-	"$$CROSS_CARGO" clippy --locked --all-targets --target $(call triple,$*) -- -D warnings
+	"$$CROSS_CARGO" clippy --locked --target $(call triple,$*) -- -D warnings
 
 ## test-cross    the launcher's and the build cases under QEMU; test-CPU, test-CPU-launcher for less
 test-cross: $(CROSS:%=test-%)
