@@ -18,6 +18,8 @@ arch.arm64 := aarch64
 arch.ppc64le := powerpc64le
 arch.s390x := s390x
 triple = $(arch.$1)-unknown-linux-gnu
+# Their own folder, or a cross build would hold the lock that every other build waits for.
+for_cpu = --target $(call triple,$1) --target-dir target/cross
 built = target/$(call triple,$1)/release
 emulator = qemu-$(subst arm64,aarch64,$1)-static
 HOST_CPU := $(subst aarch64,arm64,$(shell uname -m))
@@ -39,7 +41,7 @@ export GO RS FUZZ_SECONDS CROSS CROSS_CARGO CROSS_CASES
 
 .PHONY: build all demo test lint bench bench-image bench-build fuzz dist help
 .PHONY: compare lint-cross test-cross test-seeds test-gnu-ld test-release has-syft
-.PHONY: $(foreach cpu,$(OTHER_CPUS),$(cpu) $(cpu)-launcher lint-$(cpu) test-$(cpu) test-$(cpu)-launcher)
+.PHONY: $(foreach cpu,$(OTHER_CPUS),$(foreach part,$(cpu) $(cpu)-launcher,$(part) lint-$(part) test-$(part)))
 
 ## build         the launcher, at target/release/launcher
 build:
@@ -99,13 +101,17 @@ $(OTHER_CPUS): %: %-launcher
 	tools/dist/build "$$CROSS_CARGO" $(call triple,$*) target/cross $(call built,$*)
 
 $(OTHER_CPUS:%=%-launcher): %-launcher:
-	@"$$CROSS_CARGO" build --release --locked --target $(call triple,$*) || \
+	@"$$CROSS_CARGO" build --release --locked $(call for_cpu,$*) || \
 	  { echo 'hint: docs/releasing.md has the $* toolchain; `make dist CROSS=` needs none' >&2; false; }
+	install -CD target/cross/$(call triple,$*)/release/launcher $(call built,$*)/launcher
 
-## lint-cross    Clippy on the launcher for each CPU in CROSS; lint-CPU for one
+## lint-cross    for each CPU in CROSS, Clippy on the launcher and a type check of the rest; or lint-CPU
 lint-cross: $(CROSS:%=lint-%)
-$(OTHER_CPUS:%=lint-%): lint-%:
-	"$$CROSS_CARGO" clippy --locked --target $(call triple,$*) -- -D warnings
+$(OTHER_CPUS:%=lint-%-launcher): lint-%-launcher:
+	"$$CROSS_CARGO" clippy --locked $(call for_cpu,$*) -- -D warnings
+
+$(OTHER_CPUS:%=lint-%): lint-%: lint-%-launcher
+	"$$CROSS_CARGO" check $(CRATES) --bins $(call for_cpu,$*)
 
 ## test-cross    the launcher's and the build cases under QEMU; test-CPU, test-CPU-launcher for less
 test-cross: $(CROSS:%=test-%)
