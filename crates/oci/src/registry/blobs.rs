@@ -5,7 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::known_blobs::Evidence;
-use super::upload::Mount;
+use super::upload::{Mount, Presence};
 use crate::blob::{Blob, Origin, Repository};
 use crate::digest::Digest;
 use crate::error::{Error, Named, Result};
@@ -25,12 +25,16 @@ impl Repository {
     }
 
     /// Asks the registry, whatever was known. A blob that is gone is sent when it is next provided.
+    /// One of another length is marked as damaged, and is not held. An unclear answer is an error.
     pub fn holds(&self, blob: &Blob) -> Result<bool> {
-        let is_here = self.has(&blob.digest, &self.to_pull())?;
-        if !is_here {
-            self.registry().known_blobs.forget(&self.name, &blob.digest);
+        match self.ask_for(&blob.digest, Some(blob.size), &self.to_pull())? {
+            Presence::Here => Ok(true),
+            Presence::Absent | Presence::Damaged => {
+                self.registry().known_blobs.forget(&self.name, &blob.digest);
+                Ok(false)
+            }
+            Presence::Unknown(error) => Err(error),
         }
-        Ok(is_here)
     }
 
     /// Whether the repository has the blob, in one attempt. Any failure counts as no.
@@ -121,17 +125,18 @@ impl Repository {
             None => is_one_image || !self.keeps(blob),
         };
         let mut seen = HashSet::new();
-        let doubted = blobs.iter().filter(is_in_doubt).map(|it| &it.digest);
-        let doubted: Vec<_> = doubted.filter(|it| seen.insert(*it)).collect();
+        let doubted = blobs.iter().filter(is_in_doubt);
+        let doubted: Vec<_> = doubted.filter(|it| seen.insert(&it.digest)).collect();
         let at_once = if is_one_image {
             self.transfers()
         } else {
             at_once
         };
-        let confirm = |digest: &Digest| {
+        let confirm = |Blob { digest, size, .. }: &Blob| {
             // Only a plain no counts: storage may refuse a HEAD of a URL that was signed for a GET.
-            let is_gone = self.head(digest, &self.to_push())? == StatusCode::NOT_FOUND;
-            if !is_gone || self.send_again(digest, blobs)? {
+            let presence = self.ask_for(digest, Some(*size), &self.to_push())?;
+            self.check_undamaged(digest)?;
+            if !matches!(presence, Presence::Absent) || self.send_again(digest, blobs)? {
                 return Ok(());
             }
             registry.known_blobs.forget(&self.name, digest);
@@ -166,7 +171,7 @@ impl Repository {
         from: Option<&str>,
         progress: &dyn Fn(u64),
     ) -> Result<()> {
-        let has = || self.has(&blob.digest, &self.to_push());
+        let has = || self.has(blob);
         let (is_here, opened) = match from {
             // Mounting a blob that is already here does no harm, so that is not asked first.
             Some(from) => match self.mount(&blob.digest, from)? {

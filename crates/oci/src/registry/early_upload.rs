@@ -58,8 +58,7 @@ impl Repository {
                     .and_then(|attempt| attempt.commit(digest, location))
                     .is_ok(),
                 (Content::Empty, Some(location))
-                    if blob.size <= SMALL
-                        || (from.is_none() && !self.has(&blob.digest, &self.to_push())?) =>
+                    if blob.size <= SMALL || (from.is_none() && !self.has(blob)?) =>
                 {
                     matches!(
                         self.once()

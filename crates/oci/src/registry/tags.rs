@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::retry;
+use super::upload::Presence;
 use crate::blob::{Blob, Repository};
 use crate::digest::Digest;
 use crate::error::Result;
@@ -154,7 +155,9 @@ impl Repository {
             }
         }
         let checked = try_map(parts.at_once, &blobs_of(&document), |digest| -> Result<_> {
-            if !doubted.contains(digest) && self.has(digest, &self.to_push())? {
+            if !doubted.contains(digest)
+                && matches!(self.ask_for(digest, None, &self.to_push())?, Presence::Here)
+            {
                 return Ok(None);
             }
             let (digest, is_sent) = (digest.clone(), self.send_again(digest, parts.blobs)?);

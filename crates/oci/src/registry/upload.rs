@@ -11,7 +11,7 @@ use super::source::Source;
 use crate::blob::{Blob, Repository};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::net::http::{Body, Method, Request, StatusCode, Url};
+use crate::net::http::{Body, Method, Request, Response, StatusCode, Url};
 
 /// A busy registry gets this many chances to mount a blob before it is copied instead.
 const MOUNT_ATTEMPTS: usize = 3;
@@ -23,25 +23,64 @@ pub(super) enum Mount {
     Declined(Option<Url>),
 }
 
+pub(super) enum Presence {
+    Here,
+    Absent,
+    /// The registry's copy has another length. It has been marked.
+    Damaged,
+    /// The answer was neither yes nor no.
+    Unknown(Error),
+}
+
 impl Repository {
-    pub(super) fn has(&self, digest: &Digest, access: &Access) -> Result<bool> {
-        Ok(self.head(digest, access)? == StatusCode::OK)
+    /// Whether the blob need not be sent. A damaged copy is an error, since no upload replaces it.
+    pub(super) fn has(&self, blob: &Blob) -> Result<bool> {
+        let presence = self.ask_for(&blob.digest, Some(blob.size), &self.to_push())?;
+        self.check_undamaged(&blob.digest)?;
+        Ok(matches!(presence, Presence::Here))
     }
 
-    pub(super) fn head(&self, digest: &Digest, access: &Access) -> Result<StatusCode> {
-        let status = self.retry(|attempt| {
-            let request = attempt.request(Method::HEAD, &format!("blobs/{digest}"));
-            match attempt.send(&request, access)? {
+    pub(super) fn ask_for(
+        &self,
+        digest: &Digest,
+        size: Option<u64>,
+        access: &Access,
+    ) -> Result<Presence> {
+        let is_other_length = |response: &Response| {
+            let length = response
+                .header("content-length")
+                .and_then(|it| it.parse::<u64>().ok());
+            let both = length.zip(size.filter(|size| *size > 0));
+            response.status == StatusCode::OK
+                && response.header("content-encoding").is_none()
+                && both.is_some_and(|(length, size)| length != size)
+        };
+        let presence = self.retry(|attempt| {
+            let ask = |method| match attempt
+                .send(&attempt.request(method, &format!("blobs/{digest}")), access)?
+            {
                 response if retry::is_transient(response.status) => {
                     Err(retry::unexpected(response))
                 }
-                response => Ok(response.status),
-            }
+                response => Ok(response),
+            };
+            let response = ask(Method::HEAD)?;
+            Ok(match response.status {
+                // A proxy may give a HEAD any length, so a GET must agree.
+                _ if is_other_length(&response) && is_other_length(&ask(Method::GET)?) => {
+                    Presence::Damaged
+                }
+                StatusCode::OK => Presence::Here,
+                StatusCode::NOT_FOUND => Presence::Absent,
+                _ => Presence::Unknown(retry::unexpected(response)),
+            })
         })?;
-        if status == StatusCode::OK {
-            self.note(digest, Evidence::Reported);
+        match presence {
+            Presence::Here => self.note(digest, Evidence::Reported),
+            Presence::Damaged => self.registry().known_blobs.mark_damaged(digest),
+            Presence::Absent | Presence::Unknown(_) => {}
         }
-        Ok(status)
+        Ok(presence)
     }
 
     fn note(&self, digest: &Digest, evidence: Evidence) {

@@ -263,3 +263,50 @@ fn what_go_takes_for_temporary_is_tried_again_and_nothing_else() {
         assert_eq!(result.is_ok(), passes, "{tag}");
     }
 }
+
+#[test]
+fn a_blob_of_another_length_is_damaged_and_an_unclear_answer_is_not_a_no() {
+    let registry = need!(Registry::start());
+    registry.push("app:v1", &Image::named("app-p0.15"));
+    let image = encoded(
+        Build::at(&registry.host)
+            .read("app:v1", "amd64")
+            .unwrap()
+            .unwrap(),
+    );
+    let [misreported, refused, emptied] = [0, 1, 2].map(|at| &image.blobs[at]);
+    let names = [misreported, refused, emptied].map(|it| it.digest.to_string());
+    let proxy = Proxy::new(&registry, move |request, forward| {
+        if request.is("HEAD", &names[0]) || request.is("", &names[2]) {
+            Some(Message::response(200))
+        } else if request.is("", &names[1]) {
+            Some(Message::response(400))
+        } else {
+            forward(request)
+        }
+    });
+    let fresh = || Build::at(&proxy.host).open("app").0;
+    let repository = fresh();
+    assert!(repository.holds(misreported).unwrap());
+    assert!(
+        repository
+            .holds(refused)
+            .unwrap_err()
+            .to_string()
+            .contains("400")
+    );
+    assert!(!repository.holds(emptied).unwrap() && repository.is_damaged(&emptied.digest));
+    let build = Build::at(&proxy.host);
+    let reused = encoded(build.read("app:v1", "amd64").unwrap().unwrap());
+    for result in [
+        fresh().provide(emptied).map(drop),
+        build.open("app").0.upload(&reused),
+    ] {
+        assert!(
+            result
+                .unwrap_err()
+                .to_string()
+                .contains("holds damaged bytes")
+        );
+    }
+}
