@@ -1,10 +1,10 @@
 //! The layers of earlier steps. An entry is one file, named by its key: the layer, and then a
 //! trailer that says what it must be.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, DirBuilder, File, Metadata};
 use std::io::{self, BufReader, Read, Seek, Write};
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{DirBuilderExt, FileExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -96,7 +96,12 @@ impl Cache {
 
     /// It has no name, so nothing is left of it however the process ends.
     pub(crate) fn new_file(&self) -> Result<File> {
-        fs::create_dir_all(&self.folder).at(&self.folder)?;
+        // A layer may hold files that only root can read.
+        (DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&self.folder))
+        .at(&self.folder)?;
         tempfile::tempfile_in(&self.folder).at(&self.folder)
     }
 

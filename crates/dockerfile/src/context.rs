@@ -21,6 +21,8 @@ use crate::step::{Action, Source, Step};
 pub struct Context {
     pub(crate) folder: PathBuf,
     ignore: Ignore,
+    /// What is wrong with the ignore file. That matters only to a step that reads the context.
+    fault: Option<Error>,
 }
 
 /// What a source names.
@@ -35,12 +37,17 @@ impl Context {
     /// An ignore file that is named after `dockerfile` and stands beside it comes before the folder's.
     pub fn open(folder: &Path, dockerfile: &Path) -> Result<Self> {
         let folder = fs::canonicalize(folder).at(folder)?;
-        let mut file = dockerfile.with_added_extension("dockerignore");
-        if !file.exists() {
-            file = paths::resolve_in(&folder, Path::new(".dockerignore"))?;
-        }
-        let ignore = Ignore::read(&file)?;
-        Ok(Self { folder, ignore })
+        let own = Some(dockerfile.with_added_extension("dockerignore")).filter(|it| it.exists());
+        let file = own.map_or_else(
+            || paths::resolve_in(&folder, Path::new(".dockerignore")),
+            Ok,
+        );
+        let ignore = file.and_then(|it| Ignore::read(&it));
+        Ok(Self {
+            folder,
+            fault: ignore.as_ref().err().cloned(),
+            ignore: ignore.unwrap_or_default(),
+        })
     }
 
     /// Fails if the step names a source that is not here.
@@ -57,6 +64,7 @@ impl Context {
 
     /// Wildcards may match nothing.
     pub(crate) fn find(&self, source: &str) -> Result<Vec<Match>> {
+        self.fault.clone().map_or(Ok(()), Err)?;
         let mut names = vec![PathBuf::new()];
         for part in &paths::clean(source) {
             let text = part.to_string_lossy();

@@ -18,6 +18,8 @@ pub(crate) struct Root {
     pub(crate) path: PathBuf,
     /// Absolute, sorted, and none within another.
     pub(crate) left_out: Vec<PathBuf>,
+    /// They belong to the platform, and cannot be replaced or removed.
+    pub(crate) mounts: Vec<PathBuf>,
     pub(crate) xattrs: Xattrs,
 }
 
@@ -27,12 +29,14 @@ impl Root {
         let table = fs::read(MOUNTS).at(MOUNTS)?;
         let lines = table.split(|byte| *byte == b'\n');
         let mounts = lines.filter_map(|line| line.split(|byte| *byte == b' ').nth(4).map(unescape));
-        let all: BTreeSet<_> = mounts.chain(left_out.iter().cloned()).collect();
+        let mounts: Vec<_> = mounts.collect();
+        let all: BTreeSet<_> = mounts.iter().chain(left_out).cloned().collect();
         let mut left_out: Vec<_> = all.into_iter().filter(|it| it.parent().is_some()).collect();
         left_out.dedup_by(|path, earlier| path.starts_with(earlier));
         Ok(Self {
             path: "/".into(),
             left_out,
+            mounts,
             xattrs,
         })
     }

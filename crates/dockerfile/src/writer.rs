@@ -56,10 +56,10 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Replaces what is there, but a folder with a folder. A hard link's target is absolute.
+    /// Replaces what is there, unless that is a mount or both are folders. A hard link's target is
+    /// absolute.
     pub(crate) fn put(&mut self, path: &Path, entry: &Entry, content: &mut dyn Read) -> Result<()> {
-        // A mount belongs to the platform, and cannot be replaced.
-        if self.root.left_out.iter().any(|it| it.as_os_str() == path) {
+        if self.root.mounts.iter().any(|it| it.as_os_str() == path) {
             return Ok(());
         }
         let existing = paths::look(path)?;
@@ -110,15 +110,10 @@ impl<'a> Writer<'a> {
         if !found.is_dir() {
             return fs::remove_file(path).at(path);
         }
-        if let Some(kept) = self
-            .root
-            .left_out
-            .iter()
-            .find(|it| it.starts_with(path) && it.exists())
-        {
+        if let Some(kept) = self.root.mounts.iter().find(|it| it.starts_with(path)) {
             let (path, kept) = (path.display(), kept.display());
             return Err(
-                Error::new(format_args!("{path} cannot be replaced: it holds {kept}"))
+                Error::new(format_args!("{path} cannot be replaced: {kept} is a mount"))
                     .cure("choose another destination"),
             );
         }

@@ -204,6 +204,7 @@ fn new_root(path: PathBuf) -> Root {
     Root {
         path,
         left_out: Vec::new(),
+        mounts: Vec::new(),
         xattrs: Xattrs::Portable,
     }
 }

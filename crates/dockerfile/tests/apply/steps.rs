@@ -110,6 +110,44 @@ fn an_archive_stays_in_its_destination() {
     }
 }
 
+#[test]
+fn the_whole_context_is_copied_but_not_onto_itself() {
+    let Some(world) = World::new() else { return };
+    world.shell("cd context; printf '*\\n!?.txt' >.dockerignore");
+    let build = world.build("COPY . /job/context\nCOPY . /opt");
+    assert_eq!(
+        build.result,
+        "a.txt 644 0:0 = a.txt|\nb.txt 644 0:0 = b.txt|\n"
+    );
+    assert_eq!(world.shell("stat -c %u context/b.txt"), "7\n");
+}
+
+#[test]
+fn a_broken_ignore_file_fails_only_a_dockerfile_that_copies() {
+    let Some(world) = World::new() else { return };
+    world.shell("printf 'a\\n[' >context/.dockerignore");
+    assert_eq!(world.build("RUN true").result, "");
+    let build = world.build("RUN true\nCOPY a.txt /opt/");
+    assert!(
+        build.result.contains(".dockerignore, line 2"),
+        "{}",
+        build.result
+    );
+    assert_eq!(build.events, "");
+}
+
+#[test]
+fn a_name_that_would_read_as_a_deletion_is_refused() {
+    let Some(world) = World::new() else { return };
+    let build = world.build_with("RUN touch /base/.wh.file", &[IMAGE]);
+    assert!(
+        build.result.contains("cannot hold /base/.wh.file"),
+        "{}",
+        build.result
+    );
+    assert_eq!(world.shell("ls -A cache"), "");
+}
+
 /// Gives each body in turn, or 404 for an empty one.
 fn serve(bodies: &'static [&str]) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
