@@ -1,5 +1,6 @@
 //! Applies steps to the root that this process runs in, or takes their layers from the cache.
 
+use std::fmt::Debug;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -80,8 +81,12 @@ pub struct Executor {
     left_out: Vec<PathBuf>,
     root: Root,
     cache: Cache,
-    /// Stands for the base and every step so far, with its result. `None` once caching has ended.
-    state: Option<Digest>,
+    /// Stands for the base and every layer so far. `None` once a layer was not made.
+    image: Option<Digest>,
+    /// Stands for this Dockerfile's base and each of its steps so far, with its layer. `None` once
+    /// caching has ended.
+    steps: Option<Digest>,
+    is_last_dockerfile: bool,
     /// Cached layers that the root does not have yet.
     unapplied: Vec<Rc<Layer>>,
     /// From the first `RUN` on. Without a clock, files are hashed.
@@ -105,9 +110,11 @@ impl Executor {
         let (root, cache) = (Root::own(&left_out, xattrs)?, Cache { folder, ttl });
         cache.sweep();
         // A layer lacks what its step wrote to a mount, so it is no good where that is not one.
-        let state = format!("{:?}", (FORMAT, base, purpose, &root.left_out));
+        let image = digest_of(&(FORMAT, base, purpose, &root.left_out));
         Ok(Self {
-            state: Some(Digest::of(state.as_bytes())),
+            image: Some(image.clone()),
+            steps: Some(image),
+            is_last_dockerfile: false,
             purpose,
             left_out,
             root,
@@ -117,9 +124,16 @@ impl Executor {
         })
     }
 
-    /// For when no later build can have the next step's key. It and all after it are not stored.
+    /// The next steps are another Dockerfile's. Its base is the layers so far, however they were
+    /// made, so its steps may be in the cache though earlier ones were not.
+    pub fn start_dockerfile(&mut self, is_last: bool) {
+        self.steps.clone_from(&self.image);
+        self.is_last_dockerfile = is_last;
+    }
+
+    /// For when no later build can have the next step's key. The rest of this Dockerfile is not stored.
     pub fn stop_caching(&mut self) {
-        self.state = None;
+        self.steps = None;
     }
 
     /// Applies the next step. After an error the root is in no known state, and the cache is sound.
@@ -147,9 +161,8 @@ impl Executor {
             _ => None,
         };
         let copied = trees.as_deref().map(sources::digest).transpose()?;
-        let key = self.state.as_ref().map(|state| {
-            Digest::of(format!("{:?}", (state, &step.action, &step.scope, copied)).as_bytes())
-        });
+        let key =
+            (self.steps.as_ref()).map(|it| digest_of(&(it, &step.action, &step.scope, copied)));
         let found = key
             .as_ref()
             .map_or(Lookup::Absent, |it| self.cache.look_up(it));
@@ -174,8 +187,9 @@ impl Executor {
                 .map(Rc::new)
         };
         // A step that runs again may give another result, which the later layers were not made on.
-        self.state = (key.zip(layer.as_ref()))
-            .map(|(key, layer)| Digest::of(format!("{key}{}", layer.diff_id).as_bytes()));
+        let with_layer =
+            |before: Option<Digest>| Some(digest_of(&(before?, &layer.as_ref()?.diff_id)));
+        (self.image, self.steps) = (with_layer(self.image.take()), with_layer(key));
         Ok(Outcome { layer, is_cached })
     }
 
@@ -196,7 +210,8 @@ impl Executor {
     }
 
     fn needs_layers(&self) -> bool {
-        self.purpose == Purpose::Image || self.state.is_some()
+        let keys_later_ones = self.image.is_some() && !self.is_last_dockerfile;
+        self.purpose == Purpose::Image || self.steps.is_some() || keys_later_ones
     }
 
     fn perform(
@@ -343,6 +358,11 @@ impl Executor {
             .new_file()
             .or_else(|_| scratch_file(&self.root.path))
     }
+}
+
+/// `Debug` quotes every string, so no two values read alike.
+fn digest_of(value: &dyn Debug) -> Digest {
+    Digest::of(format!("{value:?}").as_bytes())
 }
 
 /// The top of the root is always there, which `/tmp` is not.

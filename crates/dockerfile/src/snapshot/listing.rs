@@ -78,6 +78,9 @@ pub(super) fn list(root: &Root, folder: &Path, method: Method) -> Result<Listing
             Err(error) => return Err(error).at(path()),
         };
         let seconds = stat.st_ctime.cast_unsigned();
+        // Signed on s390x, though never negative.
+        #[allow(clippy::unnecessary_cast, clippy::cast_sign_loss)]
+        let nanoseconds = stat.st_ctime_nsec as u64;
         let stamp = Stamp {
             device: stat.st_dev,
             inode: stat.st_ino,
@@ -87,7 +90,7 @@ pub(super) fn list(root: &Root, folder: &Path, method: Method) -> Result<Listing
             gid: stat.st_gid,
             changed: seconds
                 .wrapping_mul(1_000_000_000)
-                .wrapping_add(stat.st_ctime_nsec),
+                .wrapping_add(nanoseconds),
             digest: (method == Method::Hash)
                 .then(|| digest(root, &path()))
                 .transpose()?,

@@ -63,7 +63,8 @@ fn extend(inputs: &Inputs, mut image: Image, dockerfiles: &[Dockerfile]) -> Resu
     check(&image, dockerfiles, kind)?;
     let mut executor = Executor::new(&image.base, options(inputs)).map_err(dockerfiles::error)?;
     let (mut rows, mut is_rebasable) = (Vec::new(), true);
-    for dockerfile in dockerfiles {
+    for (number, dockerfile) in (1..).zip(dockerfiles) {
+        executor.start_dockerfile(number == dockerfiles.len());
         // What one Dockerfile says of its layers does not hold for the next one's.
         image.config.remove_label(REBASABLE);
         let plan = dockerfile.plan(&image.config, &image.digest())?;
@@ -104,7 +105,9 @@ fn check(base: &Image, dockerfiles: &[Dockerfile], kind: ImageKind) -> Result<()
         config = plan.config;
     }
     let (first, last) = (user(&base.config), user(&config));
-    if is_root(&last) && kind == ImageKind::Run {
+    // No user means root too. `USER ${user_id}` gives that if its `ARG` is missing.
+    let is_lost = last.is_empty() && !first.is_empty();
+    if (is_root(&last) || is_lost) && kind == ImageKind::Run {
         let path = dockerfiles.last().map(|it| it.path.display().to_string());
         return Err(Error::new(
             "the final user ID is 0 (root); please add another extension that resets the user to non-root",
