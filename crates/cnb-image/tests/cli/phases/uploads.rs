@@ -297,10 +297,10 @@ fn a_blob_of_another_length_is_damaged_and_an_unclear_answer_is_not_a_no() {
     );
     assert!(!repository.holds(emptied).unwrap() && repository.is_damaged(&emptied.digest));
     let build = Build::at(&proxy.host);
-    let reused = encoded(build.read("app:v1", "amd64").unwrap().unwrap());
+    let previous = encoded(build.read("app:v1", "amd64").unwrap().unwrap());
     for result in [
         fresh().provide(emptied).map(drop),
-        build.open("app").0.upload(&reused),
+        build.open("app").0.upload(&previous),
     ] {
         assert!(
             result
