@@ -9,7 +9,7 @@ const BASE: &[u8] = br#"{"config": {"Env": ["A=a/b.c", "E="], "WorkingDir": "/w"
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let outcome = plan(input);
-    let Some(text) = str::from_utf8(input).ok() else {
+    let Ok(text) = str::from_utf8(input) else {
         return;
     };
     if let Err(error) = &outcome {
