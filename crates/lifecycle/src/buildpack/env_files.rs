@@ -87,12 +87,16 @@ fn doubt_of_value(name: &str, value: &[u8], source: Source) -> Option<String> {
     if value.starts_with(BYTE_ORDER_MARK) {
         return Some("starts with a byte-order mark, which becomes part of the variable".into());
     }
-    let line = value.strip_suffix(b"\n").unwrap_or(value);
-    let ending = match line.last()? {
-        _ if line.contains(&b'\n') || name.rsplit('.').next() == Some("delim") => return None,
-        b'\r' => "a carriage return",
-        _ if line.len() < value.len() && source != Source::Layer => "a line end",
-        _ => return None,
+    let (line, rest) = value.split_at(value.trim_ascii_end().len());
+    let ending = match name.rsplit('.').next() {
+        _ if line.is_empty() || line.contains(&b'\n') => return None,
+        Some("delim") => return None,
+        _ if rest.contains(&b'\r') => "a carriage return",
+        _ if source == Source::Layer || rest.is_empty() => return None,
+        _ if rest.contains(&b'\n') => "a line end",
+        // There a blank parts the value from the next.
+        Some("append" | "prepend") => return None,
+        _ => "a blank",
     };
     Some(format!(
         "ends in {ending}, which becomes part of the variable; write the file with printf %s"
