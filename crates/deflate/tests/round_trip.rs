@@ -1,4 +1,4 @@
-//! Whatever is compressed comes back through another implementation's decoder.
+//! Whatever is compressed comes back through two other implementations' decoders.
 #![allow(clippy::unwrap_used)]
 
 use std::io::Read;
@@ -77,6 +77,11 @@ fn inflated(pieces: &[u8]) -> Vec<u8> {
     );
     decoder.read_to_end(&mut content).unwrap();
     assert!(decoder.into_inner().is_empty());
+    let (mut zlib, mut again) = (zlib_rs::Inflate::new(false, 15), vec![0; content.len() + 1]);
+    let status = zlib.decompress(&stream, &mut again, zlib_rs::InflateFlush::Finish);
+    assert_eq!(status, Ok(zlib_rs::Status::StreamEnd));
+    assert_eq!(zlib.total_out(), content.len() as u64);
+    assert!(again.starts_with(&content));
     content
 }
 
@@ -141,4 +146,30 @@ fn a_piece_may_end_anywhere() {
             assert!(inflated(&stored) == piece, "{length}");
         }
     }
+}
+
+/// Such counts make the deepest of Huffman's trees.
+#[test]
+fn bytes_as_uneven_as_fibonaccis_numbers_come_back() {
+    let counts = std::iter::successors(Some((1, 2)), |(a, b)| Some((*b, a + b))).map(|it| it.0);
+    let rare = (200..216)
+        .zip(counts)
+        .flat_map(|(byte, count)| vec![byte; count]);
+    let (mut state, mut whole) = (1_u64, Vec::new());
+    for byte in rare {
+        // Noise between them keeps them literals.
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        whole.push(byte);
+        whole.extend(state.to_be_bytes()[..6].iter().map(|it| it >> 3));
+    }
+    assert!(inflated(&compressed(&mut Deflater::default(), &whole)) == whole);
+}
+
+#[test]
+fn one_repeated_byte_takes_two_bits_for_each_longest_match() {
+    let whole = vec![7; 258 * 4000];
+    let stream = compressed(&mut Deflater::default(), &whole);
+    assert!(stream.len() < 1050 && inflated(&stream) == whole);
 }
