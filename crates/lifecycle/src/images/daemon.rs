@@ -137,6 +137,7 @@ impl Daemon {
     }
 
     /// Where the layers of a new image on `base` go.
+    #[allow(clippy::unnecessary_wraps, reason = "the other stores can fail here")]
     pub(crate) fn destination<'a>(
         &'a self,
         base: &'a Found,
@@ -144,10 +145,11 @@ impl Daemon {
     ) -> Result<Box<dyn Destination + 'a>> {
         self.prepare(base, previous);
         let staged = self.launch_cache.as_ref().map(|it| it.directory()?.stage());
+        let warn = |error: &Error| warning!("Not writing to the launch cache: {error}");
         Ok(Box::new(LoadQueue {
             daemon: &self.client,
             previous,
-            launch_cache: staged.transpose()?,
+            launch_cache: staged.and_then(|it| it.inspect_err(warn).ok()),
         }))
     }
 
@@ -180,7 +182,11 @@ impl Daemon {
         let (Some(cache), Some(base)) = (&self.launch_cache, self.base.get()) else {
             return Ok(());
         };
-        cache.directory()?.commit(None)?;
+        // The destination has warned of one that cannot be written.
+        let Some(directory) = cache.directory().ok().filter(|it| it.stage().is_ok()) else {
+            return Ok(());
+        };
+        directory.commit(None)?;
         let documents = [self.client.documents(base), self.client.documents(id)].concat();
         manifests::write(&cache.path, &documents).at(&cache.path)
     }

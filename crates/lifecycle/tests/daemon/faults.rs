@@ -166,3 +166,18 @@ fn a_previous_image_that_was_squashed_or_is_for_another_cpu_gives_no_layers() {
         world.check("old base", "app");
     }
 }
+
+#[test]
+fn a_launch_cache_of_another_user_only_warns() {
+    let Some(world) = World::new(Store::Classic) else {
+        return;
+    };
+    for folder in ["launch-cache/staging", "launch-cache/committed"] {
+        world.builder.write(&format!("{folder}/left"), "");
+        world.builder.set_mode(folder, 0o755);
+    }
+    world.builder.set_mode("launch-cache", 0o1777);
+    let log = world.start("app", WARM, "").exits(0);
+    assert!(log.contains("Not writing to the launch cache"), "{log}");
+    world.check("old base", "app");
+}

@@ -6,7 +6,7 @@ use cnb_oci::daemon::Daemon;
 use cnb_oci::image::layer::Layer;
 
 use crate::cache::Staged;
-use crate::error::{Error, Result};
+use crate::error::{Context, Error, Result};
 use crate::images::found::Found;
 use crate::layer::upload::{Destination, Form, Packed};
 
@@ -17,6 +17,13 @@ pub(super) struct LoadQueue<'a> {
 }
 
 impl LoadQueue<'_> {
+    /// Its copy in the launch cache, if one can be made.
+    fn cached(&self, layer: &Layer) -> Layer {
+        let copied = self.launch_cache.as_ref().map(|cache| cache.copy(layer));
+        let copied = copied.and_then(|it| it.inspect_err(warn).ok());
+        copied.unwrap_or_else(|| layer.clone())
+    }
+
     /// None if the image has been pruned since it was found, so that a layer on disk is packed.
     fn in_previous_image(&self, diff_id: &Digest) -> Result<Option<&Layer>> {
         let Some(Found { id, image }) = self.previous else {
@@ -45,30 +52,23 @@ impl Destination for LoadQueue<'_> {
         if let Some(layer) = cached.and_then(|it| it.inspect_err(warn).ok()?) {
             return Ok(Some(layer));
         }
-        let Some(layer) = self.in_previous_image(diff_id)? else {
-            return Ok(None);
-        };
         // A cold cache is filled, as Go fills it, or each later build would ask the daemon again.
-        let copied = self.launch_cache.as_ref().map(|cache| cache.copy(layer));
-        let copied = copied.and_then(|it| it.inspect_err(warn).ok());
-        Ok(Some(copied.unwrap_or_else(|| layer.clone())))
+        Ok(self.in_previous_image(diff_id)?.map(|it| self.cached(it)))
     }
 
     fn add(&self, name: &str, packed: Packed) -> Result<Layer> {
-        match (&self.launch_cache, packed) {
-            (Some(cache), packed) => cache.add(name, packed),
-            (None, Packed::Gzip(layer)) => Ok(layer),
-            (
-                None,
-                Packed::Tar {
-                    diff_id,
-                    size,
-                    file,
-                },
-            ) => {
-                let blob = Blob::from_file(file.into_file(), diff_id, size);
-                Ok(Layer::uncompressed(blob))
-            }
-        }
+        let (diff_id, size, file) = match &packed {
+            Packed::Gzip(layer) => return Ok(self.cached(layer)),
+            Packed::Tar {
+                diff_id,
+                size,
+                file,
+            } => (diff_id.clone(), *size, file),
+        };
+        // Open, it outlasts its name, which is gone if the launch cache does not take it.
+        let open = file.as_file().try_clone().at(file.path())?;
+        let cached = (self.launch_cache.as_ref()).map(|cache| cache.add(name, packed));
+        let cached = cached.and_then(|it| it.inspect_err(warn).ok());
+        Ok(cached.unwrap_or_else(|| Layer::uncompressed(Blob::from_file(open, diff_id, size))))
     }
 }
