@@ -28,7 +28,6 @@ use crate::error::{Context, Result};
 use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::ahead::Target;
 use crate::layer::upload::{Destination, Form, Packed};
-use crate::log::progress;
 
 /// A label with the digests of damaged blobs. A later build would compress to them again, or find
 /// them in an older image.
@@ -171,6 +170,12 @@ impl Store for CacheImage {
         if old == Some(&encoded.root.blob.digest) {
             return Ok(());
         }
+        if let Some(old) = old.filter(|_| self.label(METADATA_NAME).is_none()) {
+            warning!(
+                "The cache takes the tag {} from the image {old}, which is no cache",
+                self.name
+            );
+        }
         let tag = self.name.tag_or_latest();
         (self.repository.upload(&encoded))
             .and_then(|()| self.repository.tag(tag, &encoded.root))
@@ -200,9 +205,8 @@ impl Destination for &CacheImage {
     }
 
     fn add(&self, name: &str, packed: Packed) -> Result<Layer> {
-        let mut layer = self.damaged.avoid(packed.into_gzip()?)?;
         let what = format!("cache layer '{name}'");
-        layer.blob = progress::upload(&self.repository, &what, &layer.blob)?;
+        let layer = (self.damaged).upload(&self.repository, &what, packed.into_gzip()?)?;
         Ok(self.keep(layer))
     }
 }

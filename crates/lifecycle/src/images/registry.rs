@@ -127,10 +127,8 @@ impl Destination for Uploads<'_> {
     }
 
     fn add(&self, name: &str, packed: Packed) -> Result<Layer> {
-        let mut layer = self.damaged.avoid(packed.into_gzip()?)?;
-        // Its file is closed here, since there may be more layers than descriptors.
-        layer.blob = progress::upload(&self.repository, &format!("layer '{name}'"), &layer.blob)?;
-        Ok(layer)
+        let what = format!("layer '{name}'");
+        (self.damaged).upload(&self.repository, &what, packed.into_gzip()?)
     }
 }
 

@@ -20,6 +20,7 @@ use cnb_oci::sync::lock;
 use cnb_oci::{Digest, Error as Failure, limits};
 
 use crate::error::{Error, Result};
+use crate::log::progress;
 
 /// In the layers directory: the list, on its way from the analyzer and the restorer to an exporter
 /// in another process, which could only find the damage by downloading every layer.
@@ -122,15 +123,30 @@ impl DamagedBlobs {
         let _ = fs::remove_file(&self.list);
     }
 
-    /// The layer itself, or else the same tar in a blob that no store has spoilt.
-    pub(crate) fn avoid(&self, layer: Layer) -> Result<Layer> {
-        let mut other = layer.clone();
-        let mut date = 0;
-        while self.contains(&other.blob) {
-            date += 1;
-            other = dated(&layer, date)?;
+    /// Gets the layer into a repository under a digest that is sound there. The result holds no
+    /// file open, since there may be more layers than descriptors.
+    pub(crate) fn upload(&self, to: &Repository, what: &str, mut layer: Layer) -> Result<Layer> {
+        loop {
+            layer = self.avoid(layer)?;
+            match progress::upload(to, what, &layer.blob) {
+                // Its copy turned out to have another length.
+                Err(_) if to.is_damaged(&layer.blob.digest) => self.insert(&layer.blob.digest),
+                blob => {
+                    layer.blob = blob?;
+                    return Ok(layer);
+                }
+            }
         }
-        Ok(other)
+    }
+
+    /// The layer itself, or else the same tar in a blob that no store has spoilt.
+    pub(crate) fn avoid(&self, mut layer: Layer) -> Result<Layer> {
+        let mut date = 0;
+        while self.contains(&layer.blob) {
+            date += 1;
+            layer = dated(&layer, date)?;
+        }
+        Ok(layer)
     }
 
     /// The image itself, or else the same with line ends after its config, so that neither that nor

@@ -111,8 +111,9 @@ fn coordinate(events: &Receiver<Event>, to_itself: &Sender<Event>) -> PreparedLa
         }
         match event {
             Ok(Event::Final(path, owner, targets)) => {
-                let task = task(path, owner, targets, &mut scratch, to_itself.clone());
-                task.into_iter().for_each(|task| packer.add(task));
+                if let Some(task) = task(path, owner, targets, &mut scratch, to_itself.clone()) {
+                    packer.add(task);
+                }
             }
             Ok(Event::Packed(path, targets, mut prepared)) => {
                 prepared.uploads = start_uploads(&prepared, &targets);

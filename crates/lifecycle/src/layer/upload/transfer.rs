@@ -112,7 +112,13 @@ impl Transfer<'_> {
 
     /// Packs the layer for those that lack it.
     fn add(&mut self, hashed: Option<&Digest>, forms: &[Option<Form>; 2]) -> Result<Digest> {
-        let reading = (self.packer).read(&self.listing, forms[0].as_ref(), forms[1].as_ref());
+        let read = |image: Option<&Form>| self.packer.read(&self.listing, image, forms[1].as_ref());
+        let temporary = Form::TarIn(std::env::temp_dir());
+        let reading = read(forms[0].as_ref()).or_else(|error| match &forms[0] {
+            // The launch cache may be full, and the daemon takes a tar from anywhere.
+            Some(form @ Form::TarIn(_)) if *form != temporary => read(Some(&temporary)),
+            _ => Err(error),
+        });
         let reading = reading.and_then(|reading| {
             let is_served = self.in_image.is_some() || self.in_cache.is_some();
             if is_served && hashed != Some(&reading.diff_id) {

@@ -23,7 +23,7 @@ pub(super) fn open(images: &Images, name: &str) -> Result<Option<Arc<Found>>> {
             }
             Ok(false) => corrupt(),
             Err(error) => {
-                warning!("Ignoring image {shown:?}, whose layers are out of reach: {error}")
+                warning!("Ignoring image {shown:?}, whose layers are out of reach: {error}");
             }
         },
         Lookup::Broken(_) => corrupt(),
@@ -90,7 +90,7 @@ fn differ(one: &Platform, other: &Platform) -> bool {
 fn forget_layers(record: &mut Exported, is_lost: impl Fn(&str) -> bool) -> Vec<String> {
     let mut forgotten = Vec::new();
     for buildpack in record.buildpacks.iter_mut().flatten() {
-        for layers in buildpack.layers.iter_mut() {
+        if let Some(layers) = &mut buildpack.layers {
             let lost = layers.extract_if(.., |_, layer| is_lost(&layer.sha));
             forgotten.extend(lost.map(|(name, _)| format!("'{}:{name}'", buildpack.id)));
         }

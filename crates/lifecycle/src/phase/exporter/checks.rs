@@ -16,6 +16,12 @@ use crate::inputs::Inputs;
 pub(crate) fn launcher_suits(inputs: &Inputs, base: &Found) {
     let (path, wanted) = (&inputs.launcher_path, base.image.config.platform().cpu);
     let bytes = path.is_file().then(|| limits::read_file(path).ok());
+    if matches!(&bytes, Some(Some(bytes)) if bytes.is_empty()) {
+        warning!(
+            "The launcher {} is empty, so the app will not start",
+            path.display()
+        );
+    }
     let program = bytes.flatten().and_then(|bytes| elf::read(&bytes).ok()?);
     if let Some(elf::Program { cpu, .. }) = program
         && !wanted.is_empty()

@@ -37,12 +37,12 @@ impl EarlyUpload {
         let (state, (sender, sent)) = (Arc::<State>::default(), channel());
         let mut body = Body(section.clone(), Arc::clone(&state));
         let (to, blob) = (repository.clone(), blob.clone());
-        let send = move || {
+        let upload = move || {
             let mut upload = (!to.probe(&blob)).then(|| to.start_upload())?.ok()?;
             upload.send(&mut body, Some(blob.size)).ok()?;
             sender.send(upload).ok()
         };
-        Builder::new().spawn(send).ok()?;
+        Builder::new().spawn(upload).ok()?;
         let repository = repository.clone();
         Some(Self {
             repository,
