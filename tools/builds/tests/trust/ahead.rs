@@ -37,13 +37,13 @@ fn with_signal<T>(
     let seen = Arc::clone(&requests);
     let plan = move |_, line: &str| {
         if line.starts_with("PATCH") {
-            fs::write(&sent, "").unwrap();
+            fs::write(&sent, "").expect("/out can be written");
         }
-        seen.lock().unwrap().push(line.to_owned());
+        seen.lock().expect("no panic").push(line.to_owned());
         fault(line)
     };
     let result = rig.proxy.with(plan, work).0;
-    (result, requests.lock().unwrap().clone())
+    (result, requests.lock().expect("no panic").clone())
 }
 
 /// The manifests, the cache directory's files, and the blobs that the registry shows.
