@@ -11,6 +11,7 @@ pub(crate) mod scan;
 pub(crate) mod swap;
 pub(crate) mod swap_lifecycle;
 
+use cnb_lifecycle::app_image::depth;
 use cnb_lifecycle::app_image::notes::{Notes, edit_each};
 use cnb_oci::config::Platform;
 use cnb_oci::digest::Digest;
@@ -87,6 +88,9 @@ impl Context {
             narrow(&mut source.tree, &mut notes)?;
         }
         edit_each(&mut source.tree, &mut notes, edit)?;
+        for warning in source.tree.images().into_iter().filter_map(depth::warning) {
+            notes.warn(warning);
+        }
         let written =
             (source.write(to, &self.registries, self.dry_run)).map_err(
                 |error| match destination {

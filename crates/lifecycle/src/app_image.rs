@@ -2,6 +2,7 @@
 //! The rebaser and `cnb-image` share this.
 
 pub mod app;
+pub mod depth;
 pub mod elf;
 pub mod go_build;
 pub mod identity;

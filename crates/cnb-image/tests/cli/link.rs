@@ -48,6 +48,19 @@ fn provide_warns_only_of_a_launcher_that_has_no_sbom() {
 }
 
 #[test]
+fn an_image_that_becomes_too_deep_for_docker_gets_a_warning() {
+    let sandbox = Sandbox::with_launcher();
+    for (below, is_warned) in [(124, false), (125, true)] {
+        let deepen = |image: Image, at: usize| image.inserting_layer(at, &tar_of(&[]));
+        sandbox.save("deep", &(2..below).fold(Image::named("run-v1-oci"), deepen));
+        let provided = sandbox
+            .cnb("provide oci:deep --launcher ours/launcher")
+            .ok();
+        assert_eq!(provided.stderr.contains("max depth"), is_warned, "{below}");
+    }
+}
+
+#[test]
 fn provide_adds_a_layer_and_labels_and_then_replaces_them() {
     let sandbox = set_up("app-p0.15");
     let (plain, first) = (sandbox.load("v1"), sandbox.load("provided"));

@@ -4,6 +4,7 @@ use cnb_oci::Digest;
 use cnb_oci::image::Image;
 use cnb_spec::platform::ImageReport;
 
+use crate::app_image::depth;
 use crate::error::{Error, Result};
 
 pub(crate) struct Saved {
@@ -72,13 +73,7 @@ pub(super) fn report(Saved { id, failures }: Saved, tags: Vec<String>) -> Result
 }
 
 pub(super) fn check_depth(image: &Image) {
-    /// `maxLayerDepth` in Docker's layer store.
-    const MOST_LAYERS: usize = 125;
-    let count = image.layers.len();
-    if count > MOST_LAYERS {
-        warning!(
-            "The image has {count} layers, and Docker refuses more than {MOST_LAYERS} with \
-             \"max depth exceeded\"; have the buildpacks make fewer launch layers or slices"
-        );
+    if let Some(text) = depth::warning(image) {
+        warning!("{text}");
     }
 }

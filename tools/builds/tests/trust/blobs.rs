@@ -166,3 +166,23 @@ fn a_damaged_config_is_not_written_again_by_the_same_build() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_blob_of_the_wrong_length_is_not_named_again() -> Result<()> {
+    let Some(rig) = Rig::new()? else {
+        return Ok(());
+    };
+    let (script, creator) = (
+        "layer l launch; seq 30000 >$L/l/file",
+        "creator localhost:5002/app:1",
+    );
+    rig.prepare(&[script])?;
+    rig.succeed(&[creator], &[])?;
+    let blob = fs::File::options()
+        .write(true)
+        .open(rig.stage.registry.data(&largest(&rig)?))?;
+    blob.set_len(1000)?;
+    rig.prepare(&[script])?;
+    let log = rig.succeed(&[creator], &[])?;
+    whole::image(&rig.stage, "app", "1").context(log).map(drop)
+}
