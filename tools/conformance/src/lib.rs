@@ -1,5 +1,5 @@
 //! Black-box tests for any launcher binary: cases as data, and a sandbox to run them in.
-//! `docs/testing.md` describes the case format.
+//! `docs/launcher-testing.md` describes the case format.
 
 pub mod bytes;
 pub mod case;
