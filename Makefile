@@ -69,6 +69,9 @@ compare: all
 	cargo build $(TOOLS) --workspace --bin conformance --bin builds
 	target/debug/conformance compare -n "$${LAUNCHES:-20000}" "$$GO/launcher" $(NATIVE)/launcher
 	target/debug/builds compare --seeds "$${SEEDS:-0..3000}" $(NATIVE)/lifecycle "$$GO/lifecycle"
+	cargo build $(CRATES) --bin lifecycle --features cnb-lifecycle/skip-proof --target-dir target/skip-proof
+	target/debug/builds compare --seeds 0..60 --minimise 0 target/skip-proof/debug/lifecycle "$$GO/lifecycle" \
+	  | grep -E '^# 60 series, [1-9][0-9]* with a difference'
 
 ## test-seeds    each fuzz target on its seeds, once; needs a C++ compiler
 test-seeds:

@@ -167,7 +167,8 @@ impl From<cnb_oci::Error> for Error {
             cnb_oci::Error::Io { source, .. } => ours.with_hint_for(source),
             cnb_oci::Error::Login { registry, .. } => ours.hint(format_args!(
                 "a login for {registry} is sought in CNB_REGISTRY_AUTH, then in Docker's config.json \
-                 (under DOCKER_CONFIG or ~/.docker), then in Podman's auth.json"
+                 (under DOCKER_CONFIG or ~/.docker), then in Podman's auth.json, and for a \
+                 cloud's registry in that cloud's credentials"
             )),
             cnb_oci::Error::Unreachable { .. } => ours.hint(
                 "check the registry's name and port, and HTTPS_PROXY; \
