@@ -42,7 +42,7 @@ fn carry(
                     let start = free_at.map_or_else(Instant::now, |it| it.max(Instant::now()));
                     *free_at.insert(start + TIME_OF_A_BYTE * count.try_into().unwrap_or(u32::MAX))
                 };
-                if send
+                if queue
                     .send((sent + ONE_WAY, buffer[..count].to_vec()))
                     .is_err()
                 {
