@@ -5,6 +5,7 @@
 
 mod auth;
 mod blobs;
+mod cancellations;
 mod connection;
 mod download;
 mod early_upload;

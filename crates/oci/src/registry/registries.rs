@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
+use super::cancellations::Cancellations;
 use super::connection::Connection;
 use super::known_blobs::KnownBlobs;
 use super::options::Options;
@@ -18,12 +20,24 @@ use crate::net::tls::Trust;
 use crate::reference::Reference;
 use crate::sync::OnceMap;
 
+const LAST_WAIT: Duration = Duration::from_secs(1);
+
 /// The connections of one run, made when first needed and shared between threads.
+///
+/// Dropping it waits up to a second for uploads that are being cancelled, which a registry would
+/// otherwise keep until they expire.
 pub struct Registries {
     options: Options,
     trust: Arc<Trust>,
     keychain: Arc<Keychain>,
     by_host: OnceMap<String, Arc<Registry>>,
+    cancellations: Arc<Cancellations>,
+}
+
+impl Drop for Registries {
+    fn drop(&mut self) {
+        self.cancellations.wait(LAST_WAIT);
+    }
 }
 
 impl Registries {
@@ -47,6 +61,7 @@ impl Registries {
                 clouds,
             )),
             by_host: OnceMap::default(),
+            cancellations: Arc::default(),
             options,
         }
     }
@@ -99,6 +114,7 @@ impl Registries {
             Ok(Arc::new(Registry {
                 connection: Connection::new(host, &self.options, &self.trust, keychain)?,
                 known_blobs: KnownBlobs::default(),
+                cancellations: Arc::clone(&self.cancellations),
                 manifest_locks: OnceMap::default(),
             }))
         })

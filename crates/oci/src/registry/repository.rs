@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use super::auth::Access;
+use super::cancellations::Cancellations;
 use super::connection::Connection;
 use super::known_blobs::KnownBlobs;
 use crate::blob::Repository;
@@ -14,6 +15,7 @@ use crate::sync::OnceMap;
 pub(super) struct Registry {
     pub(super) connection: Connection,
     pub(super) known_blobs: KnownBlobs,
+    pub(super) cancellations: Arc<Cancellations>,
     /// By repository. Quay, for one, refuses one of two manifests that arrive together.
     pub(super) manifest_locks: OnceMap<String, Arc<Mutex<()>>>,
 }

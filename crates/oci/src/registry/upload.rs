@@ -118,12 +118,13 @@ impl Repository {
     /// closes when it is done.
     pub(super) fn cancel(&self, location: Url) -> Receiver<()> {
         let (repository, (under_way, done)) = (self.clone(), channel());
+        let counted = self.registry().cancellations.begin();
         let _ = thread::Builder::new().spawn(move || {
             let request = Request::new(Method::DELETE, location);
             let _ = repository
                 .once()
                 .and_then(|attempt| attempt.send(&request, &repository.to_push()));
-            drop(under_way);
+            drop((under_way, counted));
         });
         done
     }

@@ -1,6 +1,7 @@
 //! Uploads that are held open, and what is made sure of before a manifest is written.
 
 use std::io::{self, Read};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
@@ -99,6 +100,25 @@ fn an_upload_that_is_dropped_broken_off_or_out_of_date_is_cancelled() {
     });
     assert!(repository.verify(&blob).unwrap());
     assert!(!repository.holds(&Blob::from_bytes(early)).unwrap());
+}
+
+#[test]
+fn a_run_ends_only_after_its_needless_uploads_are_given_back() {
+    let registry = need!(Registry::start());
+    let is_given_back = Arc::new(AtomicBool::new(false));
+    let flag = Arc::clone(&is_given_back);
+    let proxy = Proxy::new(&registry, move |request, forward| {
+        if request.is("DELETE", "/uploads/") {
+            std::thread::sleep(Duration::from_millis(50));
+            flag.store(true, SeqCst);
+        }
+        forward(request)
+    });
+    let build = Build::at(&proxy.host);
+    let (repository, reference) = build.open("app");
+    repository.check_write(&reference).unwrap();
+    drop(build);
+    assert!(is_given_back.load(SeqCst));
 }
 
 #[test]
