@@ -1,6 +1,6 @@
 //! The build context: the only files that `ADD` and `COPY` can read.
 
-mod ignore;
+pub(crate) mod ignore;
 
 use std::collections::HashMap;
 use std::fs::{self, File};

@@ -36,6 +36,8 @@ mod entry;
 mod error;
 mod executor;
 mod expand;
+#[doc(hidden)]
+pub mod fuzzing;
 mod instruction;
 mod layer;
 mod mode;

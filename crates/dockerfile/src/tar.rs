@@ -9,6 +9,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use cnb_oci::tar::header::BLOCK;
+use cnb_oci::tar::pax::take_record;
 use rustix::fs::{FileType, major, makedev, minor};
 use tar::{EntryType, Header};
 
@@ -157,18 +158,18 @@ pub(crate) fn each_entry(
 
 fn read_records(mut data: &[u8], records: &mut Records) -> Option<()> {
     while !data.is_empty() {
-        let space = data.iter().position(|byte| *byte == b' ')?;
-        let record;
-        (record, data) =
-            data.split_at_checked(str::from_utf8(&data[..space]).ok()?.parse().ok()?)?;
-        let mut parts = (record.get(space + 1..)?.strip_suffix(b"\n")?).splitn(2, |it| *it == b'=');
-        records.push((parts.next()?.to_vec(), parts.next()?.to_vec()));
+        let (key, value) = take_record(&mut data)?;
+        records.push((key.to_vec(), value.to_vec()));
     }
     Some(())
 }
 
 fn read_entry(header: &Header, records: &Records) -> Result<(PathBuf, Entry)> {
-    let record = |key: &str| Some(&records.iter().rfind(|(it, _)| it == key.as_bytes())?.1[..]);
+    // An empty one leaves the header's field, as in Go.
+    let record = |key: &str| {
+        let (_, value) = records.iter().rfind(|(it, _)| it == key.as_bytes())?;
+        Some(&value[..]).filter(|it| !it.is_empty())
+    };
     let text = |key, field: &[u8]| PathBuf::from(OsStr::from_bytes(record(key).unwrap_or(field)));
     let number = |key, field: io::Result<u64>| {
         let whole = |text| str::from_utf8(text).ok()?.split('.').next()?.parse().ok();
@@ -231,4 +232,20 @@ fn read_entry(header: &Header, records: &Records) -> Result<(PathBuf, Entry)> {
 
 fn damaged() -> Error {
     Error::new("the archive is damaged or cut short").cure("make or fetch it again")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_empty_record_leaves_the_field_of_the_header() {
+        let mut header = Header::new_ustar();
+        header.set_path("kept").unwrap();
+        let entry = Entry::new(Kind::File { size: 3 }, 0o644);
+        let records = ["path", "size"].map(|key| (key.into(), Vec::new()));
+        let header = seal(header, EntryType::Regular, &entry);
+        let (path, read) = read_entry(&header, &records.to_vec()).unwrap();
+        assert_eq!((&*path, read.kind), (Path::new("kept"), entry.kind));
+    }
 }

@@ -5,7 +5,8 @@ pub mod docker_archive;
 pub mod extract;
 pub mod header;
 pub mod layer;
-mod pax;
+#[doc(hidden)]
+pub mod pax;
 #[doc(hidden)]
 pub mod reader;
 pub mod writer;

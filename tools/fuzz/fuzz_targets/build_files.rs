@@ -8,6 +8,7 @@ use cnb_spec::buildpack::{
     Store, System,
 };
 use cnb_spec::cache::CacheMetadata;
+use cnb_spec::extension::ExtendConfig;
 use cnb_spec::platform::{Analyzed, Exported, ProjectMetadata, Run, Stack};
 use cnb_spec::value::Table;
 use cnb_spec::{json, toml};
@@ -35,6 +36,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         only_read::<BuildPlan>,
         only_read::<BuildToml>,
         only_read::<Descriptor>,
+        only_read::<ExtendConfig>,
         only_read::<Order>,
         only_read::<ProjectMetadata>,
         only_read::<Run>,

@@ -9,7 +9,7 @@ use crate::pattern::{Pattern, Syntax};
 
 /// Each pattern, and whether it is an exception.
 #[derive(Default)]
-pub(super) struct Ignore(Vec<(Pattern, bool)>);
+pub(crate) struct Ignore(Vec<(Pattern, bool)>);
 
 impl Ignore {
     /// With no such file, nothing is ignored.
@@ -17,8 +17,11 @@ impl Ignore {
         if !path.is_file() {
             return Ok(Self::default());
         }
-        let bytes = fs::read(path).at(path)?;
-        let bytes = cnb_oci::text::without_bom(&bytes);
+        Self::parse(&fs::read(path).at(path)?, path)
+    }
+
+    pub(crate) fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
+        let bytes = cnb_oci::text::without_bom(bytes);
         let mut patterns = Vec::new();
         for (number, line) in (1..).zip(String::from_utf8_lossy(&bytes).lines()) {
             let text = line.trim();
@@ -45,7 +48,7 @@ impl Ignore {
     }
 
     /// The last pattern that matches the path, or a folder that it is in, decides.
-    pub(super) fn excludes(&self, path: &Path) -> bool {
+    pub(crate) fn excludes(&self, path: &Path) -> bool {
         let path = path.to_string_lossy();
         let ends_name =
             |end: &usize| *end > 0 && matches!(path.as_bytes().get(*end), None | Some(b'/'));
@@ -77,9 +80,7 @@ mod tests {
                 "#b b c/d",
             ),
         ] {
-            let file = tempfile::NamedTempFile::new().unwrap();
-            fs::write(&file, text).unwrap();
-            let ignore = Ignore::read(file.path()).unwrap();
+            let ignore = Ignore::parse(text.as_bytes(), Path::new("")).unwrap();
             let excludes = |path: &str| ignore.excludes(Path::new(path));
             assert!(excluded.split(' ').all(excludes), "{text}");
             assert!(!kept.split(' ').any(excludes), "{text}");

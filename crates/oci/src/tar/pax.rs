@@ -3,7 +3,7 @@
 use tar::{EntryType, Header};
 
 /// A record is `LENGTH key=value\n`, where the length counts all of it.
-pub(super) fn take_record<'a>(records: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+pub fn take_record<'a>(records: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
     let space = memchr::memchr(b' ', records)?;
     let length = decimal(&records[..space])?.try_into().ok()?;
     let (record, rest) = records.split_at_checked(length)?;
