@@ -35,7 +35,7 @@ fn metadata_reads_as_the_launcher_reads_it() {
     ] {
         let error = metadata::read(wrong.as_bytes()).unwrap_err().to_string();
         assert!(
-            error.contains("metadata.toml") && error.contains(key),
+            error.contains("metadata.toml: line 2") && error.contains(key),
             "{error}"
         );
     }

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
+use serde::de::value::SeqDeserializer;
+use serde::de::{self, DeserializeSeed, Deserializer, IntoDeserializer, MapAccess, Visitor};
 
 use super::lint::Struct;
 use super::node::{Kind, Node};
@@ -133,7 +133,36 @@ impl<'a> Reader<'a> {
         entries: impl Iterator<Item = (&'a str, Self)>,
         visitor: V,
     ) -> Read<V::Value> {
-        self.place(visitor.visit_map(MapDeserializer::new(entries)))
+        self.place(visitor.visit_map(Entries {
+            rest: entries,
+            value: None,
+        }))
+    }
+}
+
+struct Entries<'a, I> {
+    rest: I,
+    value: Option<Reader<'a>>,
+}
+
+impl<'de, 'a, I: Iterator<Item = (&'a str, Reader<'a>)>> MapAccess<'de> for Entries<'a, I> {
+    type Error = Mismatch;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Read<Option<K::Value>> {
+        let key;
+        (key, self.value) = self.rest.next().unzip();
+        key.map(|key| seed.deserialize(key.into_deserializer()))
+            .transpose()
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Read<V::Value> {
+        let no_key = || de::Error::custom("a value without a key");
+        let value = self.value.take().ok_or_else(no_key)?;
+        match seed.deserialize(value) {
+            // A type that refuses a value after reading it does not know where that was.
+            Err(mismatch) if mismatch.offset.is_none() => value.place(Err(mismatch)),
+            outcome => outcome,
+        }
     }
 }
 
