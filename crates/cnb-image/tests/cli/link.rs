@@ -54,7 +54,7 @@ fn an_image_that_becomes_too_deep_for_docker_gets_a_warning() {
         let deepen = |image: Image, at: usize| image.inserting_layer(at, &tar_of(&[]));
         sandbox.save("deep", &(2..below).fold(Image::named("run-v1-oci"), deepen));
         let provided = sandbox
-            .cnb("provide oci:deep --launcher ours/launcher")
+            .cnb("provide oci:deep --to oci:deeper --launcher ours/launcher")
             .ok();
         assert_eq!(provided.stderr.contains("max depth"), is_warned, "{below}");
     }
