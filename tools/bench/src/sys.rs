@@ -8,12 +8,21 @@ use std::process::Command;
 use nix::errno::Errno;
 use nix::libc;
 use nix::sys::ptrace;
+use nix::sys::signal::{SigHandler, Signal, signal};
 use nix::unistd::Pid;
 
 /// Makes the command's process a tracee of the calling thread, stopped after its `execve`.
+/// No signal stays ignored: a shell's background job ignores two, which costs a launcher calls.
 pub(crate) fn traced(command: &mut Command) -> &mut Command {
-    // SAFETY: the closure makes one system call, and neither allocates nor locks.
-    unsafe { command.pre_exec(|| Ok(ptrace::traceme()?)) }
+    let prepare = || {
+        for number in Signal::iterator() {
+            // SAFETY: the default action runs no code of ours. SIGKILL and SIGSTOP refuse it.
+            let _ = unsafe { signal(number, SigHandler::SigDfl) };
+        }
+        Ok(ptrace::traceme()?)
+    };
+    // SAFETY: the closure only makes system calls, and neither allocates nor locks.
+    unsafe { command.pre_exec(prepare) }
 }
 
 /// The number of the system call that a stopped tracee is entering. `None` as it leaves one.

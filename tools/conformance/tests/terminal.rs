@@ -48,8 +48,9 @@ impl Terminal {
         let layers = TempDir::new().expect("a folder");
         fs::create_dir(layers.path().join("config")).expect("a folder");
         fs::write(layers.path().join("config/metadata.toml"), "").expect("metadata");
+        // As a shell's background job, the tests would pass an ignored SIGINT on.
         let session = Command::new(setsid)
-            .arg("--ctty")
+            .args(["--ctty", "env", "--default-signal"])
             .args(std::env::var_os("EMULATOR").filter(|path| !path.is_empty()))
             .arg(launcher)
             .args(words)
