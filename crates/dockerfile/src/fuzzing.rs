@@ -8,9 +8,11 @@ use crate::entry::Kind;
 use crate::error::Result;
 use crate::{archive, tar};
 
-/// The name of each entry that `ADD` would unpack, with its content or its link's target.
-/// `None` if the file is no archive.
-pub fn list_archive(mut file: &[u8]) -> Option<Result<Vec<(PathBuf, Vec<u8>)>>> {
+/// An entry's name, with its content or its link's target.
+pub type Listed = (PathBuf, Vec<u8>);
+
+/// What `ADD` would unpack, or `None` if the file is no archive.
+pub fn list_archive(mut file: &[u8]) -> Option<Result<Vec<Listed>>> {
     let mut entries = Vec::new();
     let read = tar::each_entry(
         &mut archive::open(&mut file)?,
