@@ -9,7 +9,7 @@ use cnb_oci::image::encode::{Encoded, Manifest};
 use cnb_oci::layout::Layout;
 use cnb_oci::manifest::media;
 use cnb_oci::reference::Reference;
-use cnb_oci::threads;
+use cnb_oci::{Digest, threads};
 use cnb_spec::buildpack::Group;
 use cnb_spec::platform::{Analyzed, ImageId, RunImage};
 
@@ -32,7 +32,7 @@ pub(super) fn update(
         debug!("Pulling builder image metadata for {name}...");
         let found = pull(name, images)?;
         // With no extension there is no extender, and so perhaps no volume for it.
-        match save_without_layers(&found.image, inputs) {
+        match save_for_extender(&found.image, inputs) {
             Err(error) if has_extensions => Err(error),
             _ => Ok(found.id),
         }
@@ -67,7 +67,7 @@ fn update_run_image(
     let found = if run.extend && inputs.api.extends_run_images() && !inputs.use_layout {
         debug!("Pulling run image metadata for {name}...");
         let saved =
-            pull(name, images).and_then(|it| save_without_layers(&it.image, inputs).map(|()| it));
+            pull(name, images).and_then(|it| save_for_extender(&it.image, inputs).map(|()| it));
         saved.failed_to(format_args!("pull run image {name}"), Code::Failed)?
     } else if has_extensions && inputs.api.restorer_identifies_images() && !has_target {
         // The detector leaves only the name of a run image that an extension has chosen.
@@ -105,7 +105,10 @@ fn pull(name: &str, images: &Images) -> Result<Found> {
 }
 
 /// The manifest and the config, byte for byte, as a layout that is named after the digest.
-fn save_without_layers(image: &Image, inputs: &Inputs) -> Result<()> {
+///
+/// Of the layers it has only the empty ones, such as every builder made by `pack` has. Go's
+/// extender makes an empty layer for `USER` and the like, and reads the base's own in its place.
+fn save_for_extender(image: &Image, inputs: &Inputs) -> Result<()> {
     let folder = inputs.base_images_dir();
     (fs::create_dir_all(&folder).at(&folder)).context("failed to create cache directory")?;
     let path = &folder.join(image.stored_digest().as_str());
@@ -114,8 +117,12 @@ fn save_without_layers(image: &Image, inputs: &Inputs) -> Result<()> {
         media_type: media::MANIFEST.name(image.family),
         blob: image.stored_manifest.clone().ok_or_else(not_found)?,
     };
+    let empty_tar = Digest::of(&[0; 1024]);
+    let empty_layers = image.layers.iter().filter(|it| it.diff_id == empty_tar);
+    let mut blobs = vec![image.config_blob()];
+    blobs.extend(empty_layers.map(|it| it.blob.clone()));
     let encoded = Encoded {
-        blobs: vec![image.config_blob()],
+        blobs,
         children: Vec::new(),
         root,
         platform: None,
