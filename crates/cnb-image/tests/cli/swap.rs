@@ -67,7 +67,11 @@ fn only_the_launcher_and_sbom_layers_and_their_labels_differ() {
         assert_eq!(new.position("launcher"), old.position("launcher"));
         assert_eq!(without_launcher(&new), without_launcher(&old), "{name}");
         assert_eq!(new.manifest["annotations"], old.manifest["annotations"]);
-        assert_eq!(new.label(BUILD)["launcher"]["version"], note.version);
+        let recorded = &new.label(BUILD)["launcher"];
+        // With our own version there, `pack inspect` would hide the run image's reference.
+        assert_eq!(recorded["version"], cnb_spec::labels::GO_RELEASE);
+        let tag = format!("v{}", note.version);
+        assert_eq!(recorded["source"]["git"]["commit"], tag);
         assert!(
             !new.label(BUILD)
                 .to_string()

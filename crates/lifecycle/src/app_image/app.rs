@@ -7,6 +7,7 @@ use cnb_oci::json;
 use cnb_oci::tar::layer::{Node, absolute};
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Supported;
+use cnb_spec::buildpack::Launcher;
 use cnb_spec::labels::{self, LifecycleLabel, Role};
 
 use super::LAUNCHER;
@@ -113,8 +114,7 @@ impl<'a> App<'a> {
     pub fn record_launcher(&mut self, launcher: &Identity) -> Result<()> {
         let config = &mut self.image.config;
         if let Some(label) = config.label(labels::BUILD) {
-            let (version, repository) = (launcher.version_label(), launcher.repository_label());
-            let label = with_launcher(label.as_bytes(), version, repository)?;
+            let label = with_record(label.as_bytes(), &launcher.build_record())?;
             config.set_label(labels::BUILD, label);
         }
         Ok(())
@@ -132,8 +132,12 @@ pub fn diff_id(label: &LifecycleLabel, role: Role) -> Result<Option<Digest>> {
 
 /// The `io.buildpacks.build.metadata` label with another launcher in it.
 pub fn with_launcher(build_label: &[u8], version: &str, repository: &str) -> Result<String> {
+    with_record(build_label, &Launcher::new(version, repository, ""))
+}
+
+fn with_record(build_label: &[u8], launcher: &Launcher) -> Result<String> {
     let mut label = json::parse_object(build_label, format_args!("the label {}", labels::BUILD))?;
-    labels::set_launcher(&mut label, version, repository);
+    labels::record_launcher(&mut label, launcher);
     Ok(json::encode(&label))
 }
 

@@ -2,6 +2,8 @@
 
 use cnb_oci::Result;
 use cnb_spec::api::Supported;
+use cnb_spec::buildpack::Launcher;
+use cnb_spec::labels::GO_RELEASE;
 
 use super::elf;
 use super::go_build::{self, GoBuild};
@@ -46,6 +48,19 @@ impl Identity {
             version,
             apis,
         })
+    }
+
+    /// What `io.buildpacks.build.metadata` records of it.
+    ///
+    /// Platforms read that version as the lifecycle's. kpack builds again for as long as it differs
+    /// from the builder's, and `pack inspect` hides the run image's reference below 0.5.0. So ours
+    /// has the version that its builder has, and its own release's tag in the commit's place.
+    pub fn build_record(&self) -> Launcher {
+        let (version, repository) = (self.version_label(), self.repository_label());
+        match self.kind {
+            Kind::Ours => Launcher::new(GO_RELEASE, repository, &format!("v{version}")),
+            Kind::Go(_) | Kind::Unknown => Launcher::new(version, repository, ""),
+        }
     }
 
     /// The version as labels record it.

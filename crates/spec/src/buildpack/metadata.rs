@@ -41,10 +41,24 @@ pub struct BuildMetadata {
 /// The launcher in an image, as the label describes it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Launcher {
-    /// Its release.
+    /// Its release. Platforms take this for the release of the lifecycle that wrote the image.
     pub version: String,
     /// Where it was built from.
     pub source: Source,
+}
+
+impl Launcher {
+    /// One that was built from `commit` of `repository`.
+    pub fn new(version: &str, repository: &str, commit: &str) -> Self {
+        let git = Git {
+            repository: repository.to_owned(),
+            commit: commit.to_owned(),
+        };
+        Self {
+            version: version.to_owned(),
+            source: Source { git },
+        }
+    }
 }
 
 /// Where a launcher was built from.
@@ -59,7 +73,7 @@ pub struct Source {
 pub struct Git {
     /// Such as `github.com/buildpacks/lifecycle`.
     pub repository: String,
-    /// Abbreviated, or empty.
+    /// Abbreviated, a release's tag, or empty.
     pub commit: String,
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use cnb_oci::config::CREATED;
 use cnb_oci::image::Image;
 use cnb_oci::limits;
-use cnb_spec::buildpack::{BuildMetadata, Git, Launcher, Source};
+use cnb_spec::buildpack::{BuildMetadata, Launcher};
 use cnb_spec::platform::{Exported, ProjectMetadata};
 use cnb_spec::{json, labels};
 
@@ -141,18 +141,9 @@ pub(super) fn image(
 /// gives every launcher, so that the two lifecycles then write the same config.
 fn launcher(path: &Path) -> Launcher {
     let identity = limits::read_file(path).and_then(|bytes| Identity::of(&bytes));
-    let ours = identity.ok().filter(|it| matches!(it.kind, Kind::Ours));
-    let (version, repository, commit) = match &ours {
-        Some(ours) => (ours.version_label(), ours.repository_label(), ""),
-        None => (labels::GO_RELEASE, labels::GO_REPOSITORY, labels::GO_COMMIT),
-    };
-    let git = Git {
-        repository: repository.to_owned(),
-        commit: commit.to_owned(),
-    };
-    Launcher {
-        version: version.to_owned(),
-        source: Source { git },
+    match identity {
+        Ok(ours) if matches!(ours.kind, Kind::Ours) => ours.build_record(),
+        _ => Launcher::new(labels::GO_RELEASE, labels::GO_REPOSITORY, labels::GO_COMMIT),
     }
 }
 
@@ -182,4 +173,23 @@ fn set_start(inputs: &Inputs, default_process: Option<&str>, runtime: &mut Runti
     }
     debug!("Setting ENTRYPOINT: '{entrypoint}'");
     (runtime.entrypoint, runtime.cmd) = (vec![entrypoint], Vec::new());
+}
+
+#[cfg(test)]
+mod tests {
+    use cnb_spec::labels::Descriptor;
+
+    use super::*;
+
+    /// Otherwise kpack would follow every build with another, for a change of lifecycle.
+    #[test]
+    fn any_launcher_is_recorded_with_the_version_that_the_builder_has() {
+        let builder = Descriptor::of_this_release();
+        let tag = format!("v{}", env!("CARGO_PKG_VERSION"));
+        assert_eq!(
+            launcher(testkit::launcher()),
+            Launcher::new(&builder.version, "cnb-launcher", &tag)
+        );
+        assert_eq!(launcher(Path::new("/bin/sh")).version, builder.version);
+    }
 }
