@@ -8,7 +8,6 @@ mod tree;
 pub use self::descriptor::{ApiLists, Descriptor, GO_COMMIT, GO_RELEASE, GO_REPOSITORY};
 pub use self::lifecycle::{LifecycleLabel, Role};
 pub use self::tree::Object;
-use crate::buildpack::Launcher;
 
 /// Which layer of an app is which: see [`LifecycleLabel`].
 pub const LIFECYCLE: &str = "io.buildpacks.lifecycle.metadata";
@@ -56,16 +55,10 @@ pub const LIFECYCLE_APIS: &str = "io.buildpacks.lifecycle.apis";
 pub const OWN_VERSION: &str = "io.buildpacks.lifecycle.cnb-launcher-version";
 
 /// Records another launcher in the [`BUILD`] label.
-pub fn record_launcher(build_label: &mut Object, launcher: &Launcher) {
-    let git = &launcher.source.git;
-    let git = serde_json::json!({"repository": git.repository, "commit": git.commit});
-    tree::set(build_label, &["launcher", "version"], &*launcher.version);
-    tree::set(build_label, &["launcher", "source", "git"], git);
-}
-
-/// [`record_launcher`], for one whose commit is unknown.
 pub fn set_launcher(build_label: &mut Object, version: &str, repository: &str) {
-    record_launcher(build_label, &Launcher::new(version, repository, ""));
+    let git = serde_json::json!({"repository": repository, "commit": ""});
+    tree::set(build_label, &["launcher", "version"], version);
+    tree::set(build_label, &["launcher", "source", "git"], git);
 }
 
 /// The names in the [`MIXINS`] label, without their `run:` or `build:`.

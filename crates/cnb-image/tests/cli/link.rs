@@ -186,8 +186,7 @@ fn a_rebase_takes_the_new_launchers_labels() {
         rebased.config["config"]["Labels"][format!("{LABEL}.version")],
         "7.7.7"
     );
-    let source = &rebased.label(BUILD)["launcher"]["source"];
-    assert_eq!(source["git"]["commit"], "v7.7.7");
+    assert_eq!(rebased.label(BUILD)["launcher"]["version"], "7.7.7");
 }
 
 #[test]

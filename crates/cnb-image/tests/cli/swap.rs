@@ -67,11 +67,7 @@ fn only_the_launcher_and_sbom_layers_and_their_labels_differ() {
         assert_eq!(new.position("launcher"), old.position("launcher"));
         assert_eq!(without_launcher(&new), without_launcher(&old), "{name}");
         assert_eq!(new.manifest["annotations"], old.manifest["annotations"]);
-        let recorded = &new.label(BUILD)["launcher"];
-        // With our own version there, `pack inspect` would hide the run image's reference.
-        assert_eq!(recorded["version"], cnb_spec::labels::GO_RELEASE);
-        let tag = format!("v{}", note.version);
-        assert_eq!(recorded["source"]["git"]["commit"], tag);
+        assert_eq!(new.label(BUILD)["launcher"]["version"], note.version);
         assert!(
             !new.label(BUILD)
                 .to_string()
@@ -97,6 +93,23 @@ fn a_swap_is_repeatable_and_a_second_one_changes_nothing() {
         assert_eq!(second["status"], "unchanged");
         assert_eq!(second["new_digest"], copy["new_digest"]);
         assert_eq!(sandbox.snapshot("app"), files);
+    }
+}
+
+#[test]
+fn what_the_exporter_recorded_of_the_same_launcher_stays() {
+    let own = swapped(&Image::named("app-p0.15"));
+    for (tag, stays) in [
+        (concat!("v", env!("CARGO_PKG_VERSION")), true),
+        ("v0.0.1", false),
+    ] {
+        let exported = json!({
+            "version": cnb_spec::labels::GO_RELEASE,
+            "source": {"git": {"repository": "cnb-launcher", "commit": tag}},
+        });
+        let built = (own.clone()).editing_label(BUILD, |it| it["launcher"] = exported);
+        let expected = if stays { &built } else { &own };
+        assert_eq!(swapped(&built).label(BUILD), expected.label(BUILD));
     }
 }
 

@@ -7,7 +7,6 @@ use cnb_oci::json;
 use cnb_oci::tar::layer::{Node, absolute};
 use cnb_oci::{Error, Result};
 use cnb_spec::api::Supported;
-use cnb_spec::buildpack::Launcher;
 use cnb_spec::labels::{self, LifecycleLabel, Role};
 
 use super::LAUNCHER;
@@ -111,10 +110,14 @@ impl<'a> App<'a> {
     }
 
     /// Records the launcher in `io.buildpacks.build.metadata`, if the image has that label.
+    /// What an exporter has recorded of this same launcher stays.
     pub fn record_launcher(&mut self, launcher: &Identity) -> Result<()> {
         let config = &mut self.image.config;
-        if let Some(label) = config.label(labels::BUILD) {
-            let label = with_record(label.as_bytes(), &launcher.build_record())?;
+        if let Some(label) = config.label(labels::BUILD)
+            && !launcher.is_exported_in(label)
+        {
+            let (version, repository) = (launcher.version_label(), launcher.repository_label());
+            let label = with_launcher(label.as_bytes(), version, repository)?;
             config.set_label(labels::BUILD, label);
         }
         Ok(())
@@ -132,12 +135,8 @@ pub fn diff_id(label: &LifecycleLabel, role: Role) -> Result<Option<Digest>> {
 
 /// The `io.buildpacks.build.metadata` label with another launcher in it.
 pub fn with_launcher(build_label: &[u8], version: &str, repository: &str) -> Result<String> {
-    with_record(build_label, &Launcher::new(version, repository, ""))
-}
-
-fn with_record(build_label: &[u8], launcher: &Launcher) -> Result<String> {
     let mut label = json::parse_object(build_label, format_args!("the label {}", labels::BUILD))?;
-    labels::record_launcher(&mut label, launcher);
+    labels::set_launcher(&mut label, version, repository);
     Ok(json::encode(&label))
 }
 

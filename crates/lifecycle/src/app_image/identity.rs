@@ -1,9 +1,9 @@
 //! What a launcher says about itself.
 
-use cnb_oci::Result;
+use cnb_oci::{Result, json};
 use cnb_spec::api::Supported;
 use cnb_spec::buildpack::Launcher;
-use cnb_spec::labels::GO_RELEASE;
+use cnb_spec::labels::{BUILD, GO_RELEASE};
 
 use super::elf;
 use super::go_build::{self, GoBuild};
@@ -50,17 +50,24 @@ impl Identity {
         })
     }
 
-    /// What `io.buildpacks.build.metadata` records of it.
+    /// What the exporter records of it in `io.buildpacks.build.metadata`, if it is ours.
     ///
     /// Platforms read that version as the lifecycle's. kpack builds again for as long as it differs
     /// from the builder's, and `pack inspect` hides the run image's reference below 0.5.0. So ours
     /// has the version that its builder has, and its own release's tag in the commit's place.
-    pub fn build_record(&self) -> Launcher {
-        let (version, repository) = (self.version_label(), self.repository_label());
-        match self.kind {
-            Kind::Ours => Launcher::new(GO_RELEASE, repository, &format!("v{version}")),
-            Kind::Go(_) | Kind::Unknown => Launcher::new(version, repository, ""),
-        }
+    pub(crate) fn as_exported(&self) -> Option<Launcher> {
+        let tag = format!("v{}", self.version_label());
+        matches!(self.kind, Kind::Ours)
+            .then(|| Launcher::new(GO_RELEASE, self.repository_label(), &tag))
+    }
+
+    /// Whether that label holds [`Self::as_exported`].
+    pub(super) fn is_exported_in(&self, build_label: &str) -> bool {
+        let label = json::parse_object(build_label.as_bytes(), BUILD).unwrap_or_default();
+        let record = self
+            .as_exported()
+            .and_then(|it| serde_json::to_value(it).ok());
+        record.is_some_and(|record| label.get("launcher") == Some(&record))
     }
 
     /// The version as labels record it.

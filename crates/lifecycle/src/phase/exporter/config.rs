@@ -12,7 +12,7 @@ use cnb_spec::{json, labels};
 
 use super::upload::Outcome;
 use crate::app_image::LAUNCHER;
-use crate::app_image::identity::{Identity, Kind};
+use crate::app_image::identity::Identity;
 use crate::error::{Context, Error, Result};
 use crate::images::config::{self, ImageConfig, Runtime};
 use crate::inputs::Inputs;
@@ -141,10 +141,8 @@ pub(super) fn image(
 /// gives every launcher, so that the two lifecycles then write the same config.
 fn launcher(path: &Path) -> Launcher {
     let identity = limits::read_file(path).and_then(|bytes| Identity::of(&bytes));
-    match identity {
-        Ok(ours) if matches!(ours.kind, Kind::Ours) => ours.build_record(),
-        _ => Launcher::new(labels::GO_RELEASE, labels::GO_REPOSITORY, labels::GO_COMMIT),
-    }
+    let as_go = || Launcher::new(labels::GO_RELEASE, labels::GO_REPOSITORY, labels::GO_COMMIT);
+    (identity.ok().and_then(|it| it.as_exported())).unwrap_or_else(as_go)
 }
 
 fn set_start(inputs: &Inputs, default_process: Option<&str>, runtime: &mut Runtime) {
