@@ -24,3 +24,17 @@ jobs:
         with:
           init-shell: none
       - run: .ci/in-container .ci/run
+
+  # A job of its own, since it takes as long as a third of the other.
+  semver:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+          persist-credentials: false
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: .ci/in-container .ci/semver

@@ -1934,3 +1934,11 @@ fn threads_pass_shape<'a>(it: cnb_oci::threads::Pass<'a>) {
 fn threads_pass_traits<'a>(it: cnb_oci::threads::Pass<'a>) -> impl Send + Sync {
     it
 }
+fn registry_registries_unwind(
+    it: cnb_oci::place::registry::Registries,
+) -> impl std::panic::UnwindSafe + std::panic::RefUnwindSafe {
+    it
+}
+fn registry_download_threads(it: cnb_oci::place::registry::Download) -> impl Send + Sync + Unpin {
+    it
+}

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -33,6 +34,10 @@ pub struct Registries {
     by_host: OnceMap<String, Arc<Registry>>,
     cancellations: Arc<Cancellations>,
 }
+
+// What it shares is behind locks or is set once. Only the functions that it keeps hide that.
+impl UnwindSafe for Registries {}
+impl RefUnwindSafe for Registries {}
 
 impl Drop for Registries {
     fn drop(&mut self) {
