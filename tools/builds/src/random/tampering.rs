@@ -51,10 +51,13 @@ fn change(rng: &mut Rng, buildpack: &str) -> Vec<String> {
                 r#"grep -q "^{added} =" "$T.toml" || sed -i 's/^\[types\]$/&\n{added} = true/' "$T.toml""#
             );
             let set = format!(r#"sed -i 's/^{from} = true$/{from} = {to}/' "$T.toml""#);
-            [set]
-                .into_iter()
-                .chain((!added.is_empty()).then_some(add))
-                .collect()
+            let mut commands = vec![set];
+            if added == "cache" {
+                // Go cannot restore a pipe.
+                commands.push(r#"find "$T" -type p -delete"#.to_owned());
+            }
+            commands.extend((!added.is_empty()).then_some(add));
+            commands
         }
     };
     let pick = rng.pick(&["0", "-1"]);
