@@ -1,8 +1,8 @@
 //! Times the creator with `-daemon` on each image store, with a 200 MB run image. Needs root.
 //!
 //! `LIFECYCLE` and `GO_LIFECYCLE` name the programs, and `ROUNDS` (3) and `STORES` change the work.
-//! Two floors are the daemon's own time: a load with no new layer, and one with as many as the
-//! build has, but empty.
+//! Three floors are the daemon's own time: a load with no new layer, one with as many as the build
+//! has but empty, and one with the build's own.
 #![allow(clippy::unwrap_used)]
 
 #[path = "../tests/daemon/support"]
@@ -42,8 +42,8 @@ fn main() {
     let registry = Registry::start().expect("a registry");
     registry.publish_run_image(RUN_IMAGE, "oci", "base", &programs_of_this_machine());
 
-    println!("| Store | Build | Ours | Go | × Go | Floor: no layer | Empty layers |");
-    println!("|---|---|--:|--:|--:|--:|--:|");
+    println!("| Store | Build | Ours | Go | × Go | Floor: no layer | Empty layers | Same layers |");
+    println!("|---|---|--:|--:|--:|--:|--:|--:|");
     for store in [Store::Classic, Store::Containerd, Store::Podman] {
         if !wanted.contains(&format!("{store:?}").to_lowercase()) {
             continue;
@@ -51,18 +51,23 @@ fn main() {
         let engine = Engine::start(store, &builder.path("run/docker.sock")).expect("a daemon");
         engine.docker(&format!("pull {RUN_IMAGE}"));
         let mut times = vec![[Vec::new(), Vec::new()]; programs.len()];
-        let mut floors: [[Vec<f64>; 2]; 2] = Default::default();
+        let mut floors: [[Vec<f64>; 3]; 2] = Default::default();
         for _ in 0..rounds {
-            let mut new_layers = [0; 2];
+            let mut new_layers = [Vec::new(), Vec::new()];
             for (program, times) in programs.iter().zip(&mut times) {
                 builder.lifecycle.clone_from(program);
                 new_layers = one_round(&builder, &engine, times);
             }
             // That store needs the run image's blobs named, which this archive cannot do.
             if store != Store::Containerd {
-                for ([none, empty], count) in floors.iter_mut().zip(new_layers) {
-                    none.push(load_of_empty_layers(&engine, 0));
-                    empty.push(load_of_empty_layers(&engine, count));
+                for ([none, empty, same], layers) in floors.iter_mut().zip(new_layers) {
+                    let of_one_empty_file = |at| tar_of(&[(format!("empty-{at}"), Vec::new())]);
+                    none.push(load(&engine, Vec::new()));
+                    empty.push(load(
+                        &engine,
+                        (0..layers.len()).map(of_one_empty_file).collect(),
+                    ));
+                    same.push(load(&engine, layers));
                 }
             }
         }
@@ -72,31 +77,33 @@ fn main() {
             let ratio = go.zip(ours).map(|(go, ours)| format!("{:.1}", go / ours));
             let seconds =
                 |time: Option<f64>| time.map(|it| format!("{it:.3} s")).unwrap_or_default();
-            let [none, empty] = floors[at].each_mut().map(|it| seconds(median(it)));
+            let [none, empty, same] = floors[at].each_mut().map(|it| seconds(median(it)));
             let (ours, go, ratio) = (seconds(ours), seconds(go), ratio.unwrap_or_default());
-            println!("| {store:?} | {build} | {ours} | {go} | {ratio} | {none} | {empty} |");
+            println!(
+                "| {store:?} | {build} | {ours} | {go} | {ratio} | {none} | {empty} | {same} |"
+            );
         }
     }
 }
 
-/// Seconds for one request that loads and names the run image with `count` more layers, each of
-/// one empty file. No client that writes a build's layers can take less.
-fn load_of_empty_layers(engine: &Engine, count: usize) -> f64 {
-    let tar_of = |files: &[(String, Vec<u8>)]| {
-        let mut tar = tar::Builder::new(Vec::new());
-        for (name, content) in files {
-            let mut header = tar::Header::new_ustar();
-            header.set_size(content.len() as u64);
-            header.set_mode(0o644);
-            tar.append_data(&mut header, name, &content[..]).unwrap();
-        }
-        tar.into_inner().unwrap()
-    };
+fn tar_of(files: &[(String, Vec<u8>)]) -> Vec<u8> {
+    let mut tar = tar::Builder::new(Vec::new());
+    for (name, content) in files {
+        let mut header = tar::Header::new_ustar();
+        header.set_size(content.len() as u64);
+        header.set_mode(0o644);
+        tar.append_data(&mut header, name, &content[..]).unwrap();
+    }
+    tar.into_inner().unwrap()
+}
+
+/// Seconds for one request that loads and names the run image with these tars on top. The daemon
+/// has none of them, since each image that was built has been removed.
+fn load(engine: &Engine, tars: Vec<Vec<u8>>) -> f64 {
     let unique = SystemTime::UNIX_EPOCH.elapsed().unwrap().as_nanos();
     let mut diff_ids = diff_ids(engine, RUN_IMAGE);
     let mut layers = vec![Vec::new(); diff_ids.len()];
-    for number in 0..count {
-        let layer = tar_of(&[(format!("{unique}-{number}"), Vec::new())]);
+    for layer in tars {
         diff_ids.push(Digest::of(&layer).to_string());
         layers.push(layer);
     }
@@ -137,13 +144,14 @@ fn diff_ids(engine: &Engine, name: &str) -> Vec<String> {
     serde_json::from_value(reply[0]["RootFS"]["Layers"].take()).unwrap()
 }
 
-/// A build with no caches and no previous image, then one with an app file edited. Gives how
-/// many layers the daemon had to make for each.
-fn one_round(builder: &Builder, engine: &Engine, times: &mut [Vec<f64>; 2]) -> [usize; 2] {
+/// A build with no caches and no previous image, then one with an app file edited. Gives the
+/// tars of the layers that the daemon had to make for each.
+fn one_round(builder: &Builder, engine: &Engine, times: &mut [Vec<f64>; 2]) -> [Vec<Vec<u8>>; 2] {
     builder.clear("launch-cache");
     builder.clear("cache");
-    let (mut built, mut layers) = (Vec::new(), vec![diff_ids(engine, RUN_IMAGE)]);
-    for (app, times) in ["first", "edited"].into_iter().zip(times) {
+    let (mut built, mut before) = (Vec::new(), diff_ids(engine, RUN_IMAGE));
+    let mut made = [Vec::new(), Vec::new()];
+    for ((app, times), made) in ["first", "edited"].into_iter().zip(times).zip(&mut made) {
         builder.new_build(app);
         for number in 0..APP_FILES {
             builder.write(
@@ -158,16 +166,17 @@ fn one_round(builder: &Builder, engine: &Engine, times: &mut [Vec<f64>; 2]) -> [
         ));
         times.push(started.elapsed().as_secs_f64());
         built.push(engine.id("app"));
-        layers.push(diff_ids(engine, "app"));
+        let layers = diff_ids(engine, "app");
+        let kept = (layers.iter().zip(&before)).take_while(|(new, old)| new == old);
+        let tar = |id| fs::read(builder.path(&format!("launch-cache/committed/{id}.tar"))).unwrap();
+        *made = layers[kept.count()..].iter().map(tar).collect();
+        before = layers;
     }
     for id in built {
         // Go's load leaves the containerd store no image under the old ID.
         engine.command(&format!("rmi {id}")).output().unwrap();
     }
-    [1, 2].map(|at| {
-        let pairs = layers[at].iter().zip(&layers[at - 1]);
-        layers[at].len() - pairs.take_while(|(new, old)| new == old).count()
-    })
+    made
 }
 
 /// Real programs and libraries, so that the layer compresses as a run image's does.
