@@ -211,8 +211,7 @@ impl Images {
     pub(crate) fn target(&self, inputs: &Inputs, previous: Option<&Found>) -> Target {
         let repository = || {
             let name = Reference::parse(&inputs.image).ok()?;
-            let repository = self.registries.repository(&name).ok()?;
-            Some((name.registry().to_owned(), repository))
+            self.registries.repository(&name).ok()
         };
         let tars = || (inputs.launch_cache_dir.clone()).unwrap_or_else(std::env::temp_dir);
         Target {

@@ -152,7 +152,7 @@ impl Store for CacheImage {
     fn target(&self) -> Target {
         Target {
             form: Form::Gzip,
-            repository: Some((self.name.registry().to_owned(), self.repository.clone())),
+            repository: Some(self.repository.clone()),
             known: self.old.as_ref().map(Image::ids).unwrap_or_default(),
         }
     }
@@ -192,6 +192,10 @@ impl Store for CacheImage {
 impl Destination for &CacheImage {
     fn form(&self) -> Form {
         Form::Gzip
+    }
+
+    fn repository(&self) -> Option<&Repository> {
+        Some(&self.repository)
     }
 
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {

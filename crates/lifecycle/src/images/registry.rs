@@ -112,6 +112,10 @@ impl Destination for Uploads<'_> {
         Form::Gzip
     }
 
+    fn repository(&self) -> Option<&Repository> {
+        Some(&self.repository)
+    }
+
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>> {
         let layer = self.previous.and_then(|it| it.layer(diff_id));
         let Some(layer) = layer.filter(|it| !self.damaged.contains(&it.blob)) else {

@@ -3,7 +3,10 @@
 pub(crate) mod ahead;
 mod blocks;
 mod destination;
+mod early_upload;
+mod growing_file;
 mod job;
+mod output;
 mod pack;
 #[cfg(test)]
 mod tests;

@@ -194,8 +194,13 @@ impl Repository {
         is_here.map(drop)
     }
 
+    /// Whether a blob of one can be mounted in the other.
+    pub fn shares_registry_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.remote, &other.remote)
+    }
+
     pub(super) fn is_same(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.remote, &other.remote) && self.name == other.name
+        self.shares_registry_with(other) && self.name == other.name
     }
 
     fn own(&self, blob: &Blob) -> Blob {
@@ -208,7 +213,7 @@ impl Repository {
     /// The repository of this registry that the blob is read from.
     fn neighbour<'a>(&self, blob: &'a Blob) -> Option<&'a str> {
         match &blob.origin {
-            Origin::Registry(from) if Arc::ptr_eq(&from.remote, &self.remote) => Some(&from.name),
+            Origin::Registry(from) if self.shares_registry_with(from) => Some(&from.name),
             _ => None,
         }
     }

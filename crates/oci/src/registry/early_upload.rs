@@ -28,7 +28,19 @@ pub struct Upload {
 enum Content {
     Empty,
     Whole(Digest),
+    /// This many bytes, for which the sender answers.
+    Unhashed(u64),
     Unknown,
+}
+
+impl Content {
+    fn is(&self, blob: &Blob) -> bool {
+        match self {
+            Self::Whole(digest) => *digest == blob.digest,
+            Self::Unhashed(size) => *size == blob.size,
+            Self::Empty | Self::Unknown => false,
+        }
+    }
 }
 
 impl Repository {
@@ -53,9 +65,9 @@ impl Repository {
             let is_ours = upload.repository.is_same(self);
             let location = upload.location.clone().filter(|_| is_ours);
             let finished = match (&upload.content, location) {
-                (Content::Whole(digest), Some(location)) if *digest == blob.digest => self
+                (content, Some(location)) if content.is(blob) => self
                     .once()
-                    .and_then(|attempt| attempt.commit(digest, location))
+                    .and_then(|attempt| attempt.commit(&blob.digest, location))
                     .is_ok(),
                 (Content::Empty, Some(location))
                     if blob.size <= SMALL || (from.is_none() && !self.has(blob)?) =>
@@ -84,12 +96,22 @@ impl Upload {
     /// This is one `PATCH` with no range, as Docker and go-containerregistry send it. Artifact
     /// Registry takes no second one, and ECR no small ones.
     pub fn send(&mut self, bytes: &mut dyn Read, size: Option<u64>) -> Result<()> {
+        let mut bytes = Hashing::new(bytes);
+        self.send_unhashed(&mut bytes, size)?;
+        self.content = Content::Whole(bytes.digest());
+        Ok(())
+    }
+
+    /// As [`Self::send`], for a caller that hashes these very bytes itself, and completes the
+    /// upload with that digest.
+    pub fn send_unhashed(&mut self, bytes: &mut dyn Read, size: Option<u64>) -> Result<()> {
         let was_empty = std::mem::replace(&mut self.content, Content::Unknown) == Content::Empty;
         let Some(location) = self.location.clone().filter(|_| was_empty) else {
             return Err(Error::Refused("an upload takes bytes once".to_owned()));
         };
         let stream = Stream {
-            bytes: RefCell::new(Hashing::new(bytes)),
+            bytes: RefCell::new(bytes),
+            sent: Cell::default(),
             size,
             failure: Cell::default(),
         };
@@ -105,7 +127,7 @@ impl Upload {
         }
         let response = retry::successful(response?)?;
         self.location = response.location().or(Some(request.url));
-        self.content = Content::Whole(stream.bytes.borrow().digest());
+        self.content = Content::Unhashed(stream.sent.get());
         Ok(())
     }
 }
@@ -120,14 +142,15 @@ impl Drop for Upload {
 
 /// A body that can be read once. It keeps its own error, which ureq would report as the connection's.
 struct Stream<R> {
-    bytes: RefCell<Hashing<R>>,
+    bytes: RefCell<R>,
+    sent: Cell<u64>,
     size: Option<u64>,
     failure: Cell<Option<Error>>,
 }
 
 impl<R: Read> Stream<R> {
     fn open(&self) -> Box<dyn Read + '_> {
-        if self.bytes.borrow().length() > 0 {
+        if self.sent.get() > 0 {
             let problem = "the registry wants the upload again from its start";
             self.failure.set(Some(Error::Refused(problem.to_owned())));
         }
@@ -142,7 +165,8 @@ impl<R: Read> Stream<R> {
         let count = bytes
             .read(buffer)
             .map_err(|it| Error::io("the source", it))?;
-        let sent = bytes.length();
+        let sent = self.sent.get() + count as u64;
+        self.sent.set(sent);
         match self.size {
             Some(size) if sent > size || (count == 0 && sent < size) => {
                 Err(wrong_size("the source", size, sent))

@@ -12,6 +12,7 @@ mod registry;
 mod rig;
 mod sharing;
 mod site;
+mod streamed;
 mod whole;
 
 /// Points between 0 and 1, evenly spread: this one of `parts` shares of `MOMENTS`.

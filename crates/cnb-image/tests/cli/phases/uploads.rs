@@ -60,6 +60,25 @@ fn early_bytes_are_invisible_until_completed_and_are_not_sent_twice() {
 }
 
 #[test]
+fn unhashed_bytes_are_completed_only_as_a_blob_of_their_length() {
+    let registry = need!(Registry::start());
+    let proxy = Proxy::plain(&registry);
+    let repository = Build::at(&proxy.host).open("app").0;
+    for (byte, length) in [(1, 300_000), (2, 1000)] {
+        let (blob, bytes) = (Blob::from_bytes(content(byte)), content(byte));
+        let mut upload = repository.start_upload().unwrap();
+        upload.send_unhashed(&mut &bytes[..length], None).unwrap();
+        proxy.take_log();
+        repository.complete(upload, &blob, &|_| {}).unwrap();
+        let log = proxy.take_log();
+        let puts = log.iter().filter(|it| it.is("PUT", "digest="));
+        let sent_again: Vec<_> = puts.map(|it| it.body == bytes).collect();
+        assert_eq!(sent_again, [length < bytes.len()]);
+        assert!(repository.verify(&blob).unwrap());
+    }
+}
+
+#[test]
 fn an_upload_that_is_opened_ahead_takes_a_small_blob_in_one_request() {
     let registry = need!(Registry::start());
     let proxy = Proxy::plain(&registry);

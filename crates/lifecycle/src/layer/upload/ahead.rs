@@ -8,7 +8,6 @@
 //! client's locks, and the export may wait for one, so they keep the normal priority: they mostly
 //! wait for the network, and have nothing to send while the packing is starved.
 
-mod early_upload;
 mod packing;
 mod prepared;
 mod quota;
@@ -22,13 +21,13 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::{Builder, JoinHandle};
 use std::time::Duration;
 
-use self::early_upload::EarlyUpload;
 use self::packing::{IdlePacker, Task};
 pub(super) use self::prepared::Prepared;
 pub(crate) use self::prepared::PreparedLayers;
 use self::scratch::Scratch;
 pub(crate) use self::target::Target;
 use super::destination::Form;
+use super::early_upload::{EarlyUpload, one_per_registry};
 use crate::layer::limits::Volume;
 use crate::layer::{Contents, Owner};
 
@@ -149,12 +148,8 @@ fn task(
     })
 }
 
-/// One for each registry, since a second repository mounts the blob from the first.
 fn start_uploads(prepared: &Prepared, targets: &Targets) -> [Option<EarlyUpload>; 2] {
-    let [image, cache] = (targets.each_ref()).map(|it| it.as_ref()?.repository.as_ref());
-    let is_apart = |(host, _): &&(String, _)| image.is_none_or(|(other, _)| host != other);
-    [image, cache.filter(is_apart)].map(|repository| {
-        let blob = &prepared.gzip.as_ref()?.blob;
-        EarlyUpload::start(&repository?.1, blob)
-    })
+    let repositories = (targets.each_ref()).map(|it| it.as_ref()?.repository.as_ref());
+    one_per_registry(repositories)
+        .map(|repository| EarlyUpload::of_blob(repository?, &prepared.gzip.as_ref()?.blob))
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use cnb_oci::Digest;
 use cnb_oci::image::layer::Layer;
+use cnb_oci::registry::Repository;
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
@@ -11,6 +12,11 @@ use crate::error::{Error, Result};
 /// Somewhere that layers go. Its methods are called from several threads.
 pub(crate) trait Destination: Sync {
     fn form(&self) -> Form;
+
+    /// Where [`Self::add`] will upload to, if that is a registry.
+    fn repository(&self) -> Option<&Repository> {
+        None
+    }
 
     /// Takes a layer that it already has, if it has it whole. Nothing is then packed for it.
     fn reuse(&self, diff_id: &Digest) -> Result<Option<Layer>>;

@@ -32,7 +32,7 @@ pub(crate) struct Uploaded {
 impl Uploaded {
     /// Compresses the same layer again, for a registry that has lost it since.
     pub(crate) fn repack(&self) -> Result<Layer> {
-        let reading = Packer::new().read(&self.listing, Some(&Form::Gzip), None)?;
+        let reading = Packer::new().read(&self.listing, [Some(&Form::Gzip), None], [None; 2])?;
         match reading.for_image {
             Some(packed) if reading.diff_id == self.diff_id => packed.into_gzip(),
             _ => Err(self.listing.blame()),

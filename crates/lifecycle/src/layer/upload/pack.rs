@@ -1,32 +1,35 @@
 //! Packs a layer once, in every form that is wanted, within the cores and the memory of a build.
 
-use std::io::Write;
-use std::path::Path;
 use std::sync::OnceLock;
 
 use cnb_oci::Digest;
 use cnb_oci::gzip::{self, BLOCK};
-use cnb_oci::image::layer::Spool;
-use cnb_oci::sync::Semaphore;
+use cnb_oci::registry::Repository;
+use cnb_oci::sync::{Permit, Semaphore};
 use cnb_oci::threads;
-use tempfile::NamedTempFile;
 
 use super::blocks::{self, Block};
 use super::destination::{Form, Packed};
-use crate::error::{Context, Error, Result};
+use super::early_upload::{EarlyUpload, one_per_registry};
+use super::growing_file::GrowingFile;
+use super::output::Output;
+use crate::error::{Error, Result};
 use crate::layer::Listing;
+use crate::layer::damaged::DamagedBlobs;
 
 /// One hash keeps up with about this many threads that read small files.
 const MOST_READERS: usize = 3;
 /// How many layers are read at once without being compressed, if there are cores for them.
 const MOST_PLAIN: usize = 4;
-/// A layer that compresses to no more than this needs no file, and so no descriptor.
-const IN_MEMORY: usize = 128 << 10;
+/// How many large layers are compressed at once. One alone leaves cores idle whenever it waits for
+/// the disk, or for the one thread that hashes and writes it.
+const MOST_COMPRESSED: usize = 2;
+/// A smaller tar is compressed in about the time of the request that streaming adds.
+const STREAMED_FROM: u64 = 16 << 20;
 
 /// What the layers of one build share. Its semaphores bound the memory, too.
 pub(super) struct Packer {
-    /// A place for each thread that compresses. A large layer takes them all, so that it is soon
-    /// done, and is uploaded while the next is compressed.
+    /// A place for each thread that compresses.
     compressing: Semaphore,
     /// A place for each layer that is only hashed, or written as it is.
     plain: Semaphore,
@@ -39,12 +42,14 @@ pub(super) struct Reading {
     pub(super) diff_id: Digest,
     pub(super) for_image: Option<Packed>,
     pub(super) for_cache: Option<Result<Packed>>,
+    /// Of the compressed form.
+    uploads: Vec<EarlyUpload>,
 }
 
 impl Packer {
     pub(super) fn new() -> Self {
         Self {
-            compressing: Semaphore::new(gzip::workers()),
+            compressing: Semaphore::new(MOST_COMPRESSED * gzip::workers()),
             plain: Semaphore::new(threads::cores().min(MOST_PLAIN)),
             failure: OnceLock::new(),
         }
@@ -54,32 +59,34 @@ impl Packer {
         self.failure.get().cloned().map_or(Ok(()), Err)
     }
 
-    /// A failure to write the cache's form does not end the reading.
+    /// Each pair is the image's and the cache's. A large layer is sent to the `repositories` while
+    /// it is compressed. A failure to write the cache's form does not end the reading.
     pub(super) fn read(
         &self,
         listing: &Listing,
-        image: Option<&Form>,
-        cache: Option<&Form>,
+        [image, cache]: [Option<&Form>; 2],
+        repositories: [Option<&Repository>; 2],
     ) -> Result<Reading> {
         let size = listing.size();
         let compresses = [image, cache].contains(&Some(&Form::Gzip));
-        let blocks = usize::try_from(size.div_ceil(BLOCK as u64)).unwrap_or(usize::MAX);
-        // A small layer waits for no other, so that its requests go out early.
-        let semaphore = if compresses {
-            &self.compressing
-        } else {
-            &self.plain
-        };
-        let permit = (blocks > 1).then(|| semaphore.acquire(if compresses { blocks } else { 1 }));
-        let workers = match &permit {
-            None => 0,
-            Some(permit) if compresses => permit.places,
-            Some(_) => threads::cores().min(MOST_READERS),
-        };
+        let (_permit, workers) = self.wait_for_turn(size, compresses);
 
+        // An upload ends only after its file's writer has, so this must be dropped last.
+        let mut uploads = Vec::new();
+        let repositories = one_per_registry(repositories).into_iter().flatten();
+        let repositories: Vec<_> = repositories.filter(|_| size >= STREAMED_FROM).collect();
+        let mut output = |form| {
+            let streams = form == &Form::Gzip && !repositories.is_empty();
+            let Some(Ok(file)) = streams.then(GrowingFile::new) else {
+                return Output::new(form);
+            };
+            uploads
+                .extend((repositories.iter()).filter_map(|to| EarlyUpload::of_growing(to, &file)));
+            Ok(Output::streamed(file))
+        };
         let is_shared = image == Some(&Form::Gzip) && cache == image;
-        let mut for_image = image.map(Output::new).transpose()?;
-        let mut for_cache = cache.filter(|_| !is_shared).map(Output::new);
+        let mut for_image = image.map(&mut output).transpose()?;
+        let mut for_cache = cache.filter(|_| !is_shared).map(&mut output);
         let take = |block: &Block| {
             if let Some(Ok(output)) = &mut for_cache
                 && let Err(error) = output.write(block)
@@ -101,61 +108,36 @@ impl Packer {
             diff_id,
             for_image,
             for_cache,
-        })
-    }
-}
-
-enum Output<'a> {
-    Gzip(Box<gzip::Writer<Spool>>),
-    Tar(NamedTempFile, &'a Path),
-}
-
-impl<'a> Output<'a> {
-    fn new(form: &'a Form) -> Result<Self> {
-        Ok(match form {
-            Form::Gzip => Self::Gzip(Box::new(gzip::Writer::new(Spool::new(IN_MEMORY)))),
-            Form::TarIn(folder) => {
-                let file = NamedTempFile::new_in(folder).at(folder);
-                let is_temporary = *folder == std::env::temp_dir();
-                let explain = |it| {
-                    if is_temporary {
-                        in_temporary_folder(it)
-                    } else {
-                        it
-                    }
-                };
-                Self::Tar(file.map_err(explain)?, folder)
-            }
+            uploads,
         })
     }
 
-    fn write(&mut self, block: &Block) -> Result<()> {
-        match self {
-            Self::Gzip(gzip) => gzip.append(&block.gzip).map_err(in_temporary_folder),
-            Self::Tar(file, folder) => file.as_file().write_all(&block.tar).at(folder),
+    /// Gives the number of workers too.
+    fn wait_for_turn(&self, size: u64, compresses: bool) -> (Option<Permit<'_>>, usize) {
+        let blocks = usize::try_from(size.div_ceil(BLOCK as u64)).unwrap_or(usize::MAX);
+        if blocks <= 1 {
+            // A small layer waits for no other, so that its requests go out early.
+            (None, 0)
+        } else if compresses {
+            let workers = blocks.min(gzip::workers());
+            (Some(self.compressing.acquire(workers)), workers)
+        } else {
+            let workers = threads::cores().min(MOST_READERS);
+            (Some(self.plain.acquire(1)), workers)
         }
     }
-
-    fn finish(self, diff_id: &Digest, size: u64) -> Result<Packed> {
-        let diff_id = diff_id.clone();
-        Ok(match self {
-            Self::Gzip(gzip) => {
-                let spool = gzip.finish().map_err(in_temporary_folder)?;
-                Packed::Gzip(spool.into_layer(diff_id))
-            }
-            Self::Tar(file, _) => Packed::Tar {
-                diff_id,
-                size,
-                file,
-            },
-        })
-    }
 }
 
-fn in_temporary_folder(error: impl Into<Error>) -> Error {
-    let error = error.into();
-    if error.hints.iter().any(|hint| hint.contains("TMPDIR")) {
-        return error;
+impl Reading {
+    /// Makes blobs of what was sent meanwhile. The destinations then find that they have them.
+    pub(super) fn complete_uploads(&mut self, name: &str, damaged: &DamagedBlobs) {
+        let uploads = std::mem::take(&mut self.uploads);
+        let blob = match (&self.for_image, &self.for_cache) {
+            (Some(Packed::Gzip(layer)), _) | (_, Some(Ok(Packed::Gzip(layer)))) => &layer.blob,
+            _ => return,
+        };
+        if !damaged.contains(blob) {
+            threads::map(uploads.len(), uploads, |upload| upload.complete(name, blob));
+        }
     }
-    error.hint("new layers wait in /tmp, or in TMPDIR; it must exist, and the user must be able to write there")
 }

@@ -60,14 +60,21 @@ impl Transfer<'_> {
     }
 
     fn hash(&self) -> Result<Digest> {
-        Ok(self.packer.read(&self.listing, None, None)?.diff_id)
+        Ok(self
+            .packer
+            .read(&self.listing, [None; 2], [None; 2])?
+            .diff_id)
     }
 
-    /// The forms that the image and the cache still wait for.
-    fn lacking(&self) -> [Option<Form>; 2] {
+    /// The image's store and the cache, if they still wait for the layer.
+    fn waiting(&self) -> [Option<&dyn Destination>; 2] {
         let image = self.image.filter(|_| self.in_image.is_none());
-        let cache = self.cache.filter(|_| self.in_cache.is_none());
-        [image, cache].map(|it| it.map(Destination::form))
+        [image, self.cache.filter(|_| self.in_cache.is_none())]
+    }
+
+    /// The forms that they wait for.
+    fn lacking(&self) -> [Option<Form>; 2] {
+        self.waiting().map(|it| it.map(Destination::form))
     }
 
     /// Serves whichever destinations need no second reading.
@@ -112,7 +119,10 @@ impl Transfer<'_> {
 
     /// Packs the layer for those that lack it.
     fn add(&mut self, hashed: Option<&Digest>, forms: &[Option<Form>; 2]) -> Result<Digest> {
-        let read = |image: Option<&Form>| self.packer.read(&self.listing, image, forms[1].as_ref());
+        let repositories = self.waiting().map(|it| it?.repository());
+        let read = |image: Option<&Form>| {
+            (self.packer).read(&self.listing, [image, forms[1].as_ref()], repositories)
+        };
         let temporary = Form::TarIn(std::env::temp_dir());
         let reading = read(forms[0].as_ref()).or_else(|error| match &forms[0] {
             // The launch cache may be full, and the daemon takes a tar from anywhere.
@@ -126,7 +136,7 @@ impl Transfer<'_> {
             }
             Ok(reading)
         });
-        let reading = match (reading, hashed) {
+        let mut reading = match (reading, hashed) {
             // This reading was for the cache alone.
             (Err(error), Some(diff_id)) if self.in_image.is_some() => {
                 self.in_cache = Some(Err(error));
@@ -134,6 +144,8 @@ impl Transfer<'_> {
             }
             (reading, _) => reading?,
         };
+        self.packer.check()?;
+        reading.complete_uploads(self.name, self.damaged);
         self.give_each(reading.for_image, reading.for_cache)?;
         Ok(reading.diff_id)
     }

@@ -8,11 +8,8 @@ use std::sync::mpsc::{Sender, channel};
 use std::thread::{self, Builder};
 use std::time::Duration;
 
-use cnb_oci::blob::{Blob, Origin, Section};
 use cnb_oci::digest::Hashing;
-use cnb_oci::image::layer::Layer;
-use cnb_oci::manifest::media::{self, Family};
-use cnb_oci::{Digest, gzip, threads};
+use cnb_oci::{gzip, threads};
 use nix::sys::signal::SigSet;
 
 use super::prepared::Prepared;
@@ -22,6 +19,7 @@ use super::target::Target;
 use crate::error::{Error, Result};
 use crate::layer::upload::blocks::{self, Block};
 use crate::layer::upload::destination::Form;
+use crate::layer::upload::output::gzip_layer_in;
 use crate::layer::{Contents, Listing};
 use crate::system::sys;
 
@@ -127,24 +125,17 @@ fn write(
     )?;
     let gzip = gzip.map(gzip::Writer::finish).transpose()?.zip(gzip_file);
     Ok(Prepared {
-        gzip: gzip.map(|(hash, file)| layer_in(file, hash.digest(), hash.length(), &diff_id)),
+        gzip: gzip.map(|(hash, file)| {
+            gzip_layer_in(
+                Arc::clone(file),
+                hash.digest(),
+                hash.length(),
+                diff_id.clone(),
+            )
+        }),
         diff_id,
         size: listing.size(),
         tars,
         uploads: [None, None],
     })
-}
-
-fn layer_in(file: &Arc<File>, digest: Digest, size: u64, diff_id: &Digest) -> Layer {
-    let origin = Origin::Section(Section {
-        file: Arc::clone(file),
-        offset: 0,
-        length: size,
-    });
-    let blob = Blob {
-        digest,
-        size,
-        origin,
-    };
-    Layer::with_media_type(media::GZIP_LAYER.name(Family::Oci), blob, diff_id.clone())
 }

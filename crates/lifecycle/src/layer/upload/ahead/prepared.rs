@@ -14,9 +14,9 @@ use nix::fcntl::{AT_FDCWD, AtFlags};
 use nix::unistd::linkat;
 use tempfile::NamedTempFile;
 
-use super::early_upload::EarlyUpload;
 use crate::layer::damaged::DamagedBlobs;
 use crate::layer::upload::destination::{Form, Packed};
+use crate::layer::upload::early_upload::EarlyUpload;
 
 const CANCELLED_AT_ONCE: usize = 16;
 
@@ -66,7 +66,7 @@ impl Prepared {
                 let layer = self.gzip.clone()?;
                 let upload = self.uploads[side].take();
                 if let Some(upload) = upload.filter(|_| !damaged.contains(&layer.blob)) {
-                    upload.complete(&format!("layer '{name}'"), &layer.blob);
+                    upload.complete(name, &layer.blob);
                 }
                 Some(Packed::Gzip(layer))
             }

@@ -8,8 +8,7 @@ use crate::layer::upload::destination::Form;
 pub(crate) struct Target {
     /// The folder of a tar is any on the volume that will take it.
     pub(crate) form: Form,
-    /// With its registry's name.
-    pub(crate) repository: Option<(String, Repository)>,
+    pub(crate) repository: Option<Repository>,
     /// The diff IDs that it has from an earlier build.
     pub(crate) known: Vec<Digest>,
 }
